@@ -92,7 +92,7 @@ class _Picture(Figure):
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         buffer = io.BytesIO()
-        image = self._image().quantize(96, Image.Quantize.FASTOCTREE)
+        image = self._image().quantize(160, Image.Quantize.FASTOCTREE)
         palette = image.getpalette() or []
         image.putpalette([255 if level > 252 else level for level in palette])  # keep white white
         image.save(buffer, "png")
@@ -156,7 +156,8 @@ class Canvas:
         low, high = low - (8 + 8j), high + (8 + 8j)
         width, height = (high - low).real / 72, (high - low).imag / 72
         if ax is None:
-            figure = _Picture((width, height), dpi=120, facecolor="white", layout="none")
+            figure = _Picture((width, height), dpi=120, facecolor="white")
+            figure.set_layout_engine("none")
             ax = figure.add_axes((0, 0, 1, 1))
         elif not isinstance(ax, Axes):
             raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")

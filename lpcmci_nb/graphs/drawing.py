@@ -55,9 +55,11 @@ class _Plan:
         window = self.window
         ends = np.bincount([window.variable(v) for pair in pairs for v in pair], minlength=1)
         radius = float(np.clip(1.5 * ends.max(), 10, 18))
+        reach = max((abs(window.variable(a) - b) for a, b in pairs), default=0)
+        column = 4 * radius + 40 + 9 * max(reach - 1, 0)  # steep edges need room between columns
         lags = np.repeat([*range(window.tau_max + 1), -1], window.n)
         rows = np.tile(np.arange(window.n), window.tau_max + 2)
-        centres = -lags * (4 * radius + 40) - 1j * rows * (3 * radius + 22)
+        centres = -lags * column - 1j * rows * (3 * radius + 22)
         return Outlines(centres, np.zeros(len(centres)), radius)
 
     def strokes(self, pair: Pair, edge: str, changed: bool, tau_max: int) -> list[Stroke]:

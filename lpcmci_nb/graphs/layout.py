@@ -39,6 +39,15 @@ def _relaxed(layouts: Points, hops: NDArray[np.float64], steps: int) -> Points:
     return layouts
 
 
+def _spread(layouts: Points) -> Points:
+    """Push apart the nodes that are much closer than an edge is long."""
+    for _ in range(15):
+        apart = layouts[:, :, None] - layouts[:, None]
+        push = np.maximum(0.85 - abs(apart), 0) * apart / (abs(apart) + 1e-9)
+        layouts = layouts + 0.4 * push.sum(axis=2)
+    return layouts
+
+
 def _nearest(points: Points) -> float:
     """The least distance between two points."""
     apart = abs(points[:, None] - points)[np.triu_indices(len(points), 1)]
@@ -77,11 +86,12 @@ def _joined_layout(n: int, links: NDArray[np.int_]) -> Points:
     if len(links) == n - 1 and np.bincount(links.ravel()).max() <= 2 and hops.max() == n - 1:
         line = hops[hops.max(axis=1).argmax()]
         return line.astype(complex) if n <= 6 else line + 0.6j * (line % 2)
-    starts = np.random.default_rng(0).normal(size=(24 if n <= 12 else 6, n, 2)) @ [1, 1j]
+    x, y = np.random.default_rng(0).normal(size=(2, 24 if n <= 12 else 6, n))
+    starts = (x + 1j * y).astype(np.complex128)
     circle = np.exp(2j * np.pi * np.arange(n) / n)
-    layouts = [circle, *_relaxed(starts, hops, 60), *_relaxed(starts, hops**0.6, 40)]
+    layouts = [circle, *_spread(_relaxed(starts, hops, 60)), *_relaxed(starts, hops**0.6, 40)]
     best = min(layouts, key=lambda points: round(_ugliness(points, links), 2))
-    return _upright(best / _nearest(best), links)
+    return _upright(np.asarray(best / _nearest(best), complex), links)
 
 
 @lru_cache(maxsize=256)

@@ -6,6 +6,7 @@
 __all__ = ['Outlines', 'lengths', 'section', 'Router']
 
 # %% ../../nbs/1_graphs/05_routes.ipynb #e6d1abbd
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,19 @@ _HEIGHTS = np.array([0] + [s * h for h in (5, 10, 15, 20, 25, 30, 37, 45, 56) fo
 _CLEARANCE, _MARK_ROOM = 8.0, 11.0
 
 
+def _families(s: NDArray[np.float64], length: float) -> Iterator[tuple[float, NDArray[np.float64]]]:
+    """Families of bows as offsets from the straight line, the plainest first, with a cost each."""
+    yield 0, np.outer(_HEIGHTS, 1 - s**2)
+    arch = 1 - abs(s) ** max(3, length / 45)
+    yield 2, np.outer(_HEIGHTS, arch)
+    if length > 300:
+        yield 2, np.outer(2.2 * _HEIGHTS, 1 - s**4)
+    for lean in (0.7, -0.7):
+        yield 4, np.outer(_HEIGHTS, (1 - s**2) * (1 + lean * s))
+    for lean in (0, 0.7, -0.7):
+        yield 9, np.outer(_HEIGHTS, arch * (s + lean))
+
+
 class Router:
     """Finds a path for one edge after another, and remembers where their marks are."""
 
@@ -64,17 +78,15 @@ class Router:
         start, stop = self.nodes.centres[[a, b]]
         length, normal = abs(stop - start), 1j * (stop - start) / abs(stop - start)
         s = np.linspace(-1, 1, max(33, int(length / 5)) | 1)
-        powers = [2, 3, length / 45] if length > 180 else [2]
-        offsets = np.concatenate([np.outer(_HEIGHTS, 1 - abs(s) ** p) for p in powers])
-        bows = start + (s + 1) / 2 * (stop - start) + normal * offsets
-        others = self._near(a, b)
-        gaps = self.nodes.gap(bows[:, ::2, None], others).min(axis=1)
-        cost = 2 * (np.maximum(_CLEARANCE + 2 - gaps, 0) ** 2).sum(axis=1)
-        cost += abs(offsets).max(axis=1) / 4 + np.repeat(range(len(powers)), len(_HEIGHTS))
-        cost += _crowding(bows[:, len(s) // 2], self._middles, 14) / 8
-        for node, paths in ((a, bows), (b, bows[:, ::-1])):
-            cost += self._mark_cost(paths, node)
-        best = bows[cost.round(6).argmin()]
+        others, choices = self._near(a, b), []
+        for penalty, offsets in _families(s, length):
+            bows = start + (s + 1) / 2 * (stop - start) + normal * offsets
+            cost = penalty + abs(offsets).max(axis=1) / max(4, length / 60)
+            cost += self._cost(bows, a, b, others)
+            choices.append((round(cost.min(), 6), bows[cost.round(6).argmin()]))
+            least, best = min(choices, key=lambda choice: choice[0])
+            if least < 14:
+                break
         self._middles.append(best[len(s) // 2])
         return self._settle(self._nudged(best, normal, others), a, b)
 
@@ -89,12 +101,19 @@ class Router:
         room = abs(loops[:, 18:43:6, None] - taken).min(axis=(1, 2))
         return self._settle(loops[np.minimum(room, 38).round(3).argmax()], node, node)
 
+    def _cost(self, bows: Points, a: int, b: int, others: NDArray[np.int_]) -> NDArray[np.float64]:
+        """What each bow costs in grazed nodes and crowded marks."""
+        gaps = self.nodes.gap(bows[:, ::2, None], others).min(axis=1)
+        grazing = (np.maximum(_CLEARANCE + 2 - gaps, 0) ** 2).sum(axis=1)
+        marks = self._mark_cost(bows, a) + self._mark_cost(bows[:, ::-1], b)
+        return grazing + 3 * marks + _crowding(bows[:, bows.shape[1] // 2], self._middles, 14) / 8
+
     def _near(self, a: int, b: int) -> NDArray[np.int_]:
         """The other nodes that a bow from a to b could touch."""
         centres, stretch, radius = self.nodes
         chord = centres[b] - centres[a]
         seen = (centres - centres[a]) / chord
-        near = abs(seen - seen.real.clip(0, 1)) * abs(chord) < stretch + radius + 70
+        near = abs(seen - seen.real.clip(0, 1)) * abs(chord) < stretch + radius + 135
         near[[a, b]] = False
         return np.flatnonzero(near)
 

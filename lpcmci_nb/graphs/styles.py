@@ -117,6 +117,7 @@ class Stroke(NamedTuple):
     pairs: Sequence[Pair]
     changed: bool = False
     lags: str = ""
+    loop: bool = False
 
 
 class Style:
@@ -215,28 +216,30 @@ def _strongest(table: NDArray[np.float64], pairs: Sequence[Pair]) -> float:
 
 
 def _paint_tags(canvas: Canvas, strokes: Sequence[Stroke]) -> None:
-    """Write middle marks near the middle and lags near the start, where there is most room."""
+    """Write each edge's lags and middle mark where there is most room."""
     taken = np.array([np.inf], complex)
     for stroke in strokes:
-        loop = stroke.pairs and stroke.lags and abs(stroke.path[0] - stroke.path[-1]) < 30
-        middle = stroke.edge[1].strip("-")
-        text = f"{stroke.lags} {middle}".strip()
-        if not text:
-            continue
-        early = stroke.lags and not loop
-        shares = [0.33, 0.28, 0.38, 0.23] if early else [0.5, 0.43, 0.57, 0.36, 0.64, 0.29, 0.71]
-        along = lengths(stroke.path)
-        places = np.interp(along[-1] * np.array(shares[:1] if loop else shares), along, stroke.path)
-        room = np.minimum(abs(places[:, None] - taken).min(axis=1) / 2, 9)
-        if 1 < len(strokes) <= 200:
-            lines = np.concatenate([other.path for other in strokes if other is not stroke])
-            room = room + np.minimum(abs(places[:, None] - lines).min(axis=1), 9) / 2
-        at = places[room.round(1).argmax()]
-        if loop:
-            outwards = np.exp(1j * np.angle(at - stroke.path[[0, -1]].mean()))
-            at += outwards.real * (text_size(text, 8.5).real / 2 + 5) + 8j * outwards.imag
-        taken = np.append(taken, at)
-        stroke_tag(canvas, at, text, STRESS if stroke.changed else INK)
+        if text := f"{stroke.lags} {stroke.edge[1].strip('-')}".strip():
+            places = _tag_places(stroke, text_size(text, 8.5))
+            room = np.minimum(abs(places[:, None] - taken).min(axis=1) / 2, 9)
+            if 1 < len(strokes) <= 200:
+                lines = np.concatenate([other.path for other in strokes if other is not stroke])
+                room = room + np.minimum(abs(places[:, None] - lines).min(axis=1), 9) / 2
+            taken = np.append(taken, places[room.round(1).argmax()])
+            stroke_tag(canvas, taken[-1], text, STRESS if stroke.changed else INK)
+
+
+def _tag_places(stroke: Stroke, size: complex) -> Points:
+    """Where a tag may go: outside a loop, towards the earlier end for lags, or near the middle."""
+    path, along = stroke.path, lengths(stroke.path)
+    if stroke.loop:
+        tip = np.interp([along[-1] / 2], along, path)
+        out = np.exp(1j * np.angle(tip - path[[0, -1]].mean()))
+        return tip + 7.5 * out + np.clip(3 * out.real, -1, 1) * max(size.real / 2 - 3, 0)
+    shares = [0.5, 0.43, 0.57, 0.36, 0.64, 0.29, 0.71]
+    if stroke.lags and stroke.lags.split()[0] != "0":
+        shares = [0.33, 0.28, 0.38, 0.23]
+    return np.interp(along[-1] * np.array(shares), along, path)
 
 # %% ../../nbs/1_graphs/05_styles.ipynb #c7b3ef1f
 def named_nodes(

@@ -51,7 +51,7 @@ def _strokes(window: Window, nodes: Outlines, bundles: _Bundles, unit: str | Non
     for (i, j, edge, changed), pairs in sorted(bundles.items(), key=lambda x: x[0][0] == x[0][1]):
         path = router.loop(i, [s.path for s in strokes]) if i == j else router.edge(i, j)
         lags = lag_text([window.lag(a) for a, _ in pairs], unit) if window.tau_max else ""
-        strokes.append(Stroke(path, edge, pairs, changed, lags))
+        strokes.append(Stroke(path, edge, pairs, changed, lags, loop=i == j))
     return strokes
 
 
@@ -82,7 +82,7 @@ def draw_summary(
     style.fit_colours(edges)
     edges = dict.fromkeys(style.changed, "") | edges
     nodes = named_nodes(
-        window, edges, positions, gap=(125 if unit else 90) if window.tau_max else 48
+        window, edges, positions, gap=(110 if unit else 80) if window.tau_max else 48
     )
     for i, name in enumerate(window.names):
         style.paint_node(canvas, nodes, i, range(i, window.size, window.n))
