@@ -203,3 +203,9 @@ assert sorted(shown) == ["image/png", "text/plain"], sorted(shown)
 assert "matplotlib.pyplot" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_another_font_supplies_what_the_default_lacks():
+    figure = draw(parse_graph("ⓐ --> B"))  # matplotlib ships STIX, which has this letter
+    text = next(text for text in figure.axes[0].texts if text.get_text() == "ⓐ")
+    assert len(text.get_fontfamily()) == 2

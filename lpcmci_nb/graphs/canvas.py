@@ -156,7 +156,8 @@ class Canvas:
         low, high = low - (8 + 8j), high + (8 + 8j)
         width, height = (high - low).real / 72, (high - low).imag / 72
         if ax is None:
-            figure = _Picture((width, height), dpi=120, facecolor="white")
+            dpi = min(120, 5000 / max(width, height))
+            figure = _Picture((width, height), dpi=dpi, facecolor="white")
             figure.set_layout_engine("none")
             ax = figure.add_axes((0, 0, 1, 1))
         elif not isinstance(ax, Axes):

@@ -56,7 +56,7 @@ class _Plan:
         ends = np.bincount([window.variable(v) for pair in pairs for v in pair], minlength=1)
         radius = float(np.clip(1.5 * ends.max(), 10, 18))
         reach = max((abs(window.variable(a) - b) for a, b in pairs), default=0)
-        column = 4 * radius + 40 + 9 * max(reach - 1, 0)  # steep edges need room between columns
+        column = 4 * radius + 40 + 9 * np.clip(reach - 1, 0, 20)  # steep edges need room
         lags = np.repeat([*range(window.tau_max + 1), -1], window.n)
         rows = np.tile(np.arange(window.n), window.tau_max + 2)
         centres = -lags * column - 1j * rows * (3 * radius + 22)

@@ -94,12 +94,15 @@ class Router:
         """A path from a node back to itself, on the side that is freest of the other paths."""
         sides = 1j * np.exp(2j * np.pi * np.arange(24) / 24)[:, None]
         s = np.linspace(-1, 1, 61)
-        petal = (self.nodes.radius + 30) * np.cos(s * np.pi / 2) ** 0.5 * np.exp(-0.8j * s)
+        petal = (self.nodes.radius + 30) * np.cos(s * np.pi / 2) ** 0.5
         shift = self.nodes.stretch[node] * np.clip(2 * sides.real, -1, 1)
-        loops = self.nodes.centres[node] + shift + sides * petal
+        petals = [shift + sides * petal * np.exp(-1j * angle * s) for angle in (0.8, 0.55, 0.35)]
+        loops = self.nodes.centres[node] + np.concatenate(petals)
         taken = np.concatenate([self.nodes.centres, *paths])
         room = abs(loops[:, 18:43:6, None] - taken).min(axis=(1, 2))
-        return self._settle(loops[np.minimum(room, 38).round(3).argmax()], node, node)
+        cost = np.repeat([0, 9, 18], len(sides)) - np.minimum(room, 38)
+        cost += self._mark_cost(loops, node) + self._mark_cost(loops[:, ::-1], node)
+        return self._settle(loops[cost.round(3).argmin()], node, node)
 
     def _cost(self, bows: Points, a: int, b: int, others: NDArray[np.int_]) -> NDArray[np.float64]:
         """What each bow costs in grazed nodes and crowded marks."""

@@ -22,6 +22,7 @@ from .nodes import Node, Pair, Window
 from .routes import Outlines, lengths
 from .stationary import Graph
 from lpcmci_nb.graphs.strokes import (
+    HALO,
     STRESS,
     WIDTH,
     colour_bar,
@@ -184,10 +185,10 @@ class Style:
             known = self.colours is not None and not np.isnan(value)
             colour = self.colours.to_rgba(np.array([value]))[0] if self.colours and known else GREY
             if stroke.changed:
-                canvas.line(stroke.path, "#ffd9b0", width + 5)
+                canvas.line(stroke.path, HALO, width + 5)
         stroke_edge(canvas, stroke.path, stroke.edge, colour, width)
         self.used |= set((stroke.edge[::2] + stroke.edge[1].strip("-")).replace("<", ">"))
-        self.used |= {"changed"} if stroke.changed else set()
+        self.used |= {"changed" if self.values is None else "halo"} if stroke.changed else set()
         self.used |= {"lags"} if stroke.lags else set()
 
     def finish(
@@ -246,14 +247,15 @@ def named_nodes(
     window: Window, pairs: Iterable[Pair], positions: Positions | None, gap: float
 ) -> Outlines:
     """One outline per variable, large enough for its name and at least `gap` from the next."""
+    ends = [(window.variable(a), window.variable(b)) for a, b in pairs]
+    busiest = np.bincount([v for link in ends for v in link], minlength=1).max()
     if positions is None:
-        ends = [(window.variable(a), window.variable(b)) for a, b in pairs]
         links = sorted({(min(link), max(link)) for link in ends if link[0] != link[1]})
         points = np.array(automatic_layout(window.n, tuple(links)))
     else:
         points = given_layout(window.names, positions)
     sizes = np.array([text_size(display_name(x, i), 10) for i, x in enumerate(window.names)])
-    radius = max(14, sizes.imag.max() / 2 + 5)
+    radius = max(np.clip(2.2 * busiest, 14, 26), sizes.imag.max() / 2 + 5)
     stretch = sizes.real / 2 + 0.3 * sizes.imag + 2 - radius
     stretch[stretch < 1.5] = 0
     step = 2 * radius + gap
