@@ -28,7 +28,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
 }
 _SET_ENCODING = "set encoding= (--encoding), such as 'cp1250' or 'shift_jis'"
 
@@ -57,6 +56,13 @@ def _marked_encoding(raw: bytes) -> str | None:
     return None
 
 
+def _mend(raw: bytes) -> str:
+    """UTF-8 as far as it is valid, and cp1252 for the other bytes."""
+    western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    warn(f"is not UTF-8 and was read as cp1252. If names look wrong, {_SET_ENCODING}.")
+    return raw.decode("utf-8", "surrogateescape").translate(western)
+
+
 def decode(raw: bytes, encoding: str | None = None) -> str:
     """The text in these bytes, with every kind of line end made a newline."""
     encoding = encoding or _marked_encoding(raw)
@@ -67,10 +73,10 @@ def decode(raw: bytes, encoding: str | None = None) -> str:
     except UnicodeError:
         if encoding:
             raise InputError(f"is not {encoding} text; {_SET_ENCODING}.") from None
-        text = raw.decode("cp1252", errors="replace")
-        if "\0" not in text:
-            warn(f"is not UTF-8 and was read as cp1252. If names look wrong, {_SET_ENCODING}.")
-    if "\0" in text:
+        text = _mend(raw)
+    if "\0" in text:  # harmless as padding at the end of a cell, and a sign of damage elsewhere
+        text = re.sub(r'(?<!\0)\0+(?=[,;|"\s]|$)', "", text)
+    if "\0" in text or re.search(r"[\x01-\x08]", text[:2000]):
         raise InputError("is not a text table, an .xlsx workbook or Parquet; save it as one.")
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -176,15 +182,20 @@ def _fit(lines: list[str], separator: str) -> float:
 def find_separator(lines: list[str]) -> str:
     """The separator under which the lines make the most sense."""
     filled = [line for line in lines[:500] if line.strip()]
-    sample = filled[len(filled) // 2 :][:30]
-    if sample and all(re.fullmatch(r"\s*-?[\d.]+(,\d+)?\s*", line) for line in sample):
+    numeric = [line for line in filled if re.search(r"\d", line)]
+    sample = numeric if len(numeric) > len(filled) / 3 else filled
+    sample = sample[len(sample) // 2 :][:30]
+    if sum(bool(re.fullmatch(r"\s*-?[\d.]+(,\d+)?\s*", x)) for x in sample) > 0.7 * len(sample):
         above = [line for line in filled[: len(filled) // 2] if re.search(r"[^-\d.,\s]", line)]
+        above = [line for line in above if all(map(is_word, filter(None, line.split(","))))]
         if not above and any("," in line for line in sample) and "." not in "".join(sample):
             raise InputError(
                 f"{sample[0]!r} may be one number or two; set decimal=',' (--decimal ,) "
                 "or separator=',' (--separator ,)."
             )
         return ";" if above and "," not in above[-1] else ","
+    if sample and all(re.fullmatch(r"[-\d/.]{8,10} [\d:]{4,8}", line) for line in sample):
+        return ";"
     fits = {separator: _fit(sample, separator) for separator in "\t;|, "}
     best = max(fits.values())
     return next(key for key, fit in fits.items() if fit >= best - 0.02) if best >= 0 else ";"

@@ -29,7 +29,7 @@ _PLAIN = {
     mark: str.maketrans({**dict.fromkeys(other + "'’ \xa0\u202f\u2009"), mark: "."})
     for mark, other in (".,", ",.")
 }
-_SIGNS = str.maketrans("−–d", "--e")
+_SIGNS = str.maketrans("−–－．，d", "---.,e")
 _UNIT = re.compile(r"\s*([%$€£¥])\s*")
 _TRUTH = {"true": 1.0, "false": 0.0}
 
@@ -135,9 +135,8 @@ def warn_of_codes(name: str, values: np.ndarray) -> None:
     rest = distinct[~np.isin(distinct, codes)]
     for code in codes if len(rest) > 1 else []:
         if max(rest[0] - code, code - rest[-1]) > rest[-1] - rest[0]:
+            text = f"{code:.7g}" if abs(code) < 1e7 else repr(float(code))
             warn(
-                f"column {name!r} holds {code:.7g} in {np.sum(values == code)} rows, far from its "
-                f"other values. If that marks a gap, set missing={code:.17g} (--missing={code:.17g}).".replace(
-                    f"{code:.17g}", repr(float(code)).removesuffix(".0")
-                )
+                f"column {name!r} holds {text} in {np.sum(values == code)} of its rows, far from "
+                f"the rest. If that marks a gap, set missing={text} (--missing={text})."
             )

@@ -24,6 +24,12 @@ from .times import find_time, read_times
 from ..graphs.errors import DataWarning, InputError, whole_number
 
 # %% ../../nbs/6_analysis/04_reading.ipynb #19e1ebdf
+def _listed(value: object) -> list[str]:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [str(item) for item in value]
+    return [] if value is None else [str(value)]
+
+
 def _column(table: Table, name: str, option: str) -> str:
     if (found := table.find(name)) is None:
         raise InputError(
@@ -82,6 +88,19 @@ def _row_labels(table: Table) -> list[str]:
     cells = [cell for cell in table.cells(first[0]) if cell]
     return first if all(map(str.isdigit, cells)) and len(set(cells)) == len(cells) else []
 
+
+def _roles(table: Table, time: object, wanted: list[str]) -> tuple[list[str], list[str]]:
+    """The columns that tell the time, and those that are variables."""
+    chosen = [_column(table, name, "column") for name in wanted]
+    if time is None or time is True:
+        clock = find_time(table)
+    else:
+        clock = [] if time is False else [_column(table, name, "time") for name in _listed(time)]
+    if chosen and set(chosen) <= set(clock):
+        return [], chosen
+    others = clock if chosen else clock + _row_labels(table)
+    return clock, [name for name in chosen or table.columns if name not in others]
+
 # %% ../../nbs/6_analysis/04_reading.ipynb #7593968b
 def _empty_rows(table: Table) -> np.ndarray:
     empty = np.ones(len(table.lines), dtype=bool)
@@ -137,7 +156,8 @@ def _join(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
         warnings.warn("The files have no time in common, so no row is complete.", DataWarning, 3)
     if joined.columns.has_duplicates:
         raise InputError(f"The names {list(joined.columns)} repeat; rename the files or columns.")
-    return joined.rename_axis(first.index.name)
+    joined.index.name = first.index.name
+    return joined
 
 
 def _rename(frames: dict[str, pd.DataFrame], by_key: bool, keyed: bool) -> None:
@@ -165,15 +185,10 @@ def _about(path: Path) -> Iterator[None]:
 _File = str | os.PathLike[str]
 
 
-def _listed(value: object) -> list[str]:
-    many = isinstance(value, Iterable) and not isinstance(value, str)
-    return [] if value is None else list(map(str, value if many else [value]))  # type: ignore[arg-type]
-
-
 def _paths(source: object) -> dict[str, Path]:
-    files = source.values() if isinstance(source, Mapping) else source
-    single = isinstance(files, str) or hasattr(files, "read") or not isinstance(files, Iterable)
-    listed: list[Any] = [files] if single else list(files)  # type: ignore[call-overload]
+    listed: list[Any] = [source]
+    if isinstance(source, Iterable) and not isinstance(source, str) and not hasattr(source, "read"):
+        listed = list(source.values() if isinstance(source, Mapping) else source)
     tabular = isinstance(source, pd.DataFrame)
     if tabular or not listed or not all(isinstance(file, str | os.PathLike) for file in listed):
         raise InputError("The source must be a path, a list of paths or a dict of name: path.")
@@ -251,16 +266,9 @@ def read_series(
                 header=header,
                 sheet=sheet,
             )
-            if time is None or time is True:
-                clock = [name for name in find_time(table) if name not in map(table.find, wanted)]
-            else:
-                clock = [_column(table, name, "time") for name in _listed(time or None)]
-            table = _settle_empty_rows(table, bool(clock))
-            here = [name for name in wanted if len(paths) == 1 or table.find(name)] or wanted
             unseen = {name: None for name in unseen if not table.find(name)}
-            others = clock + _row_labels(table)
-            names = [_column(table, name, "column") for name in here]
-            names = names or [name for name in table.columns if name not in others]
+            clock, names = _roles(table, time, [n for n in wanted if table.find(n)] or wanted)
+            table = _settle_empty_rows(table, bool(clock))
             frames[key] = _variables(table, names, bool(wanted), kept, decimal, codes)
             if clock:
                 frames[key].index = read_times(

@@ -69,7 +69,10 @@ _SET_HEADER = "set header= (--header) to the line that holds the names, or to 0 
 
 
 def _value_columns(rows: list[Row]) -> list[int]:
-    sample = [cells for _, cells in rows[len(rows) // 2 :][:40]]
+    sample = [cells for _, cells in rows if any(map(is_value, cells))]
+    if len(sample) < len(rows) / 10:
+        return []
+    sample = sample[len(sample) // 2 :][:40]
     width = max(usual_width(sample), 1)
     columns = ([cells[at] for cells in sample if at < len(cells)] for at in range(width))
     return [
@@ -100,6 +103,29 @@ def _names_like(cells: list[str], below: list[str], columns: list[int]) -> bool:
     return words > 0 and (values == 0 or (whole and words > values and is_word(filled[0])))
 
 
+def _is_units(cells: list[str]) -> bool:
+    filled = _filled(cells)
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) >= len(filled)
+
+
+def _only_units(cells: list[str], columns: list[int]) -> bool:
+    dashes = any(cell.strip() in ("-", "--") for cell in cells)
+    return bool(columns) and not any(map(is_value, cells)) and (dashes or _is_units(cells))
+
+
+def _header_among(rows: list[Row], at: int, columns: list[int]) -> tuple[int, int]:
+    """Row `at` could be the header. So could the row above it, if that names every column too."""
+    (line, cells), (line_above, above) = rows[at], rows[at - 1]
+    if at == 0 or _count(above, columns) != (0, len(columns)):
+        return at, at + 1
+    if _is_units(cells) or (above[0].strip() and not cells[0].strip() and 0 in columns):
+        warn(f"line {line} was taken for units and left out: {' '.join(_filled(cells))!r}.")
+        return at - 1, at + 1
+    if line_above == line - 1 and not above[0].endswith(":"):
+        warn(f"took line {line}, {_filled(cells)[:5]}, for the header; otherwise {_SET_HEADER}.")
+    return at, at + 1
+
+
 def _find_header(rows: list[Row], columns: list[int]) -> tuple[int | None, int]:
     """The positions in `rows` of the header, if there is one, and of the first row of data."""
     if not columns:
@@ -107,28 +133,23 @@ def _find_header(rows: list[Row], columns: list[int]) -> tuple[int | None, int]:
         at = next(at for at, (_, cells) in enumerate(rows) if len(_filled(cells)) >= width)
         return at, at + 1
     counts = [_count(cells, columns) for _, cells in rows]
-    sound = [values > 0 and words == 0 for values, words in counts]
+    sound = [
+        values > 0 and words == 0 and not cells[0].endswith(":")
+        for (values, words), (_, cells) in zip(counts, rows, strict=True)
+    ]
     start = next((at for at in range(len(rows)) if all(sound[at : at + 3])), len(rows) // 2)
     for at in range(start, -1, -1):
         cells, below = rows[at][1], rows[min(at + 1, len(rows) - 1)][1]
         wide = len(_filled(cells)) >= min(2, len(columns)) or not cells[0].strip()
-        if (
-            wide
-            and _names_like(cells, below, columns)
-            and (at == 0 or not sound[at - 1] or at < start)
-        ):
-            filled = _filled(cells)
-            units = 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) >= len(filled)
-            if (
-                at
-                and (units or not cells[0].strip())
-                and _count(rows[at - 1][1], columns) == (0, len(columns))
-            ):
-                warn(f"line {rows[at][0]} was taken for units and left out: {' '.join(filled)!r}.")
-                return at - 1, at + 1
-            if at and cells == rows[0][1]:
-                return 0, 1
-            return at, at + 1
+        if not wide or not _names_like(cells, below, columns):
+            continue
+        if at and cells == rows[0][1]:
+            return 0, 1
+        earlier = (_count(above, columns) == (0, len(columns)) for _, above in rows[:at])
+        unbroken = rows[at][0] - rows[0][0] == at
+        if at and sound[at - 1] and unbroken and (any(earlier) or sound[0]):
+            continue  # words among the data, not a second header
+        return _header_among(rows, at, columns)
     return None, next(at for at, (values, _) in enumerate(counts) if values)
 
 # %% ../../nbs/6_analysis/01_tables.ipynb #5b065a72
@@ -143,7 +164,7 @@ def _aligned(names: list[str], body: list[Row], spaced: bool) -> list[str]:
         return ["", *names]
     if used > len(names) or (spaced and width < len(names)):
         raise InputError(
-            f"the header has {len(names)} names but line {body[0][0]} starts rows of {width} cells; "
+            f"the header has {len(names)} names but line {body[0][0]} has {width} cells; "
             f"mend the header, set separator= (--separator), or {_SET_HEADER}."
         )
     return names
@@ -159,7 +180,8 @@ def _drop_footer(rows: list[Row], columns: list[int]) -> None:
         values, words = _count(rows[-1][1], columns)
         note = bool(filled) and is_word(filled[0]) and words > 0
         label = note and (values == 0 or filled[0].endswith(":"))
-        if filled and not label and not (note and _SUMMARY.match(filled[0])):
+        total = bool(filled) and (_SUMMARY.match(filled[0]) if note else filled[0] == "Total")
+        if filled and not label and not total:
             break
         line, _ = rows.pop()
         footer += [(line, " ".join(filled))] if filled else []
@@ -218,6 +240,10 @@ def _table(
     columns = _value_columns(filled)
     at, start = _find_header(filled, columns) if header is None else (None, 0)
     body = filled[start:]
+    named = at is not None or bool(header)
+    if named and body and _only_units(body[0][1], columns):
+        warn(f"line {body[0][0]} was taken for units and left out.")
+        body = body[1:]
     if not body:
         raise InputError("holds no rows of data.")
     width = usual_width(cells for _, cells in body)

@@ -126,7 +126,7 @@ def _compact_dates(cells: list[str]) -> pd.DatetimeIndex | None:
     if len(cells[0]) not in _COMPACT or not re.fullmatch(r"(1[6-9]|2[01])\d+", cells[0]):
         return None
     index = pd.DatetimeIndex(pd.to_datetime(cells, format=_COMPACT[len(cells[0])], errors="coerce"))
-    return index if index.isna().mean() <= 0.1 else None
+    return index if np.mean(index.isna()) <= 0.1 else None
 
 
 def _counted(table: Table, name: str, cells: list[str], values: np.ndarray) -> pd.Index:
@@ -134,6 +134,8 @@ def _counted(table: Table, name: str, cells: list[str], values: np.ndarray) -> p
         return dates
     if not np.isfinite(values).all():
         raise table.fault(name, int(np.argmin(np.isfinite(values))), "is not a time; mend it")
+    if re.search("dat(e|um)", name, re.I) and values.min() > 1e4 and values.max() < 8e4:
+        return pd.DatetimeIndex(pd.to_datetime(values, unit="D", origin="1899-12-30")).round("s")
     if (values == np.round(values)).all() and np.abs(values).max() < 2**63:
         exact = values.max() > 2**53 and all(map(str.isdigit, cells))
         values = np.array(cells if exact else values, dtype="int64")
@@ -180,7 +182,10 @@ def _runs_like_time(table: Table, name: str, first: bool) -> bool:
     whole, rising = all(map(str.isdigit, cells)), (steps > 0).all()
     even = np.allclose(steps, steps[0], rtol=1e-3, atol=0) and steps[0] != 0
     if likely:
-        return bool(even or (whole and (rising or (steps < 0).all())))
+        places = np.cumsum([0, *steps])
+        shuffled = len(set(places)) == len(places) > 4 and np.ptp(places) < 1.2 * len(table.lines)
+        ordered = (steps < 0).all() or ((steps >= 0).all() and np.mean(steps > 0) > 0.7)
+        return bool(ordered or shuffled if whole else even and len(steps) > 1)
     if whole and rising and (_compact_dates(cells) is not None or (even and len(cells[0]) > 9)):
         return True
     if name in table.unnamed and len(table.unnamed) < len(table.columns):
@@ -212,6 +217,9 @@ def find_time(table: Table) -> list[str]:
     return (sure + clocks + likely)[:1] if len(names) > 1 else []
 
 # %% ../../nbs/6_analysis/03_times.ipynb #88263e78
+_SET_TIME = "set time= (--time) to the columns that tell the time, or time=False (--no-time)"
+
+
 def _from_calendar(table: Table, names: list[str]) -> pd.Index:
     units = ["year", "month", "day", "hour", "minute", "second"]
     parts = {unit: pd.Series(table.cells(name)) for unit, name in zip(units, names, strict=False)}
@@ -261,8 +269,12 @@ def read_times(
     if index.has_duplicates:
         row = int(index.duplicated().argmax())
         line = table.lines[np.argmax(index == index[row])]
-        cure = "keep one row per time, or set time= (--time) to the columns that tell them apart"
+        cure = f"keep one row per time, or {_SET_TIME}"
         raise table.fault(name, row, f"repeats the time of line {line}; {cure}")
+    if index.dtype.kind == "f" and 0 < np.mean(np.diff(index) < 0) < 1:
+        steps = np.diff(np.sort(index))
+        if not np.isclose(np.median(steps), steps.min(), rtol=0.05, atol=0):
+            raise InputError(f"column {name!r} is neither in order nor evenly spaced; {_SET_TIME}.")
     if len(names) > 1 or name in table.unnamed:
         name = "step" if index.dtype.kind in "if" else "time"
     return index.rename(name)
