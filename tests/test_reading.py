@@ -62,7 +62,6 @@ SAME = {
     "preamble": PREAMBLE + GERMAN,
     "padded title": "Report 2021,,\n,,\n" + TEXT,
     "numeric preamble": "Lat:;47;11\nMin:;1;2\nMax:;3;4\n" + GERMAN,
-    "small table above": "lat,lon,height\n52.5,13.4,38\n\n" + TEXT,
     "comments": '# a 5" pipe\n' + TEXT.replace("987.0\n", "987.0 # low\n# checked\n"),
     "commented header": "# " + TEXT,
     "empty rows": TEXT.replace("987.0\n", "987.0\n\n,,\n") + ",,\n\n",
@@ -95,6 +94,7 @@ def test_same_as_the_clean_file(write, name):
     [
         (TEXT.encode("cp1252"), "cp1252.*--encoding"),
         (TEXT.encode() + "# é".encode("cp1252"), "cp1252"),
+        ("lat,lon,height\n52.5,13.4,38\n\n" + TEXT, "numbers above line 4"),
         (TEXT + "Total,13.4,1004240\nSource: the office\n", "footer from line 8"),
         (f"{HEAD}\n,m,m³/s\n{BODY}", "line 2 .* units"),
         (f"{HEAD}\n,-,-\n{BODY}", "line 2 .* units"),
@@ -124,6 +124,8 @@ def test_what_is_left_out_or_assumed_is_named(write, content, warning):
         ("x,y\n1,2\nerr,err\n2,3\n4,5\n6,7\n", "line 3, column 'x': 'err'"),
         ("x,y\n1,2\n#DIV/0!,1\n2,3\n4,5\n", "line 3, column 'x'"),
         ("x\n1.5\noops\n2.5\n3.5\n4.5\n", "line 3, column 'x': 'oops'"),
+        ("Report\n\nx\n1\n<5\n2\n3\n4\n", "line 5, column 'x': '<5'"),
+        ("x\n1\n2\n3\n5kg\n", "line 5, column 'x': '5kg'"),
         ("x,y\n1.5,2,3\n2.5,3,4\n", "2 names.*3 cells"),
         ("x y z\n1 2 3\n4 5\n6 7 8\n7 8 9\n", "line 3 has 2 cells"),
         ("t,x\n0,5\n1,3\n2,4\n2,1\n3,1\n4,1\n", "line 5.*repeats"),
@@ -211,6 +213,7 @@ def test_steps_become_a_named_integer_index(write):
         ("7;8\n1;2\n3;4\n", {"header": 1}, {"7": [1, 3], "8": [2, 4]}),
         ("x\n1,5\n2,25\n3\n", {}, {"x": [1.5, 2.25, 3]}),
         ("1,5\n2,25\n", {"decimal": ","}, {"column1": [1.5, 2.25]}),
+        ("date x\n13.01.2020 497,5\n14.01.2020 286,25\n", {}, {"x": [497.5, 286.25]}),
         ("x,y\n1,5\n2,25\n", {}, {"x": [1, 2], "y": [5, 25]}),
         ("x;y\n1.234;0,5\n987;1\n", {}, {"x": [1234, 987], "y": [0.5, 1]}),
         ("x;y\n1.234;1\n987;2\n", {"decimal": "."}, {"x": [1.234, 987], "y": [1, 2]}),
@@ -226,6 +229,11 @@ def test_empty_cells_without_a_time_column_stay_as_a_gap(write):
     with pytest.warns(DataWarning, match="gaps in time, the first on line 3"):
         data = read_series(write("x,y\n1.5,2\n,\n3.5,4\n"))
     np.testing.assert_array_equal(data["x"], [1.5, np.nan, 3.5])
+
+
+def test_gaps_at_the_top_of_a_file_without_a_header_are_kept(write):
+    data = read_series(write("NA NA\n1.5 2\n3.5 4\n"))
+    np.testing.assert_array_equal(data, [[np.nan, np.nan], [1.5, 2], [3.5, 4]])
 
 
 def test_missing_value_codes(write):

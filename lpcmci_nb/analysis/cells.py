@@ -87,13 +87,15 @@ BLANKS = frozenset(
     + ["-", "--", "---", "–", "—", ".", "?"]
 )
 _VALUE = re.compile(
-    r"""[-+−–($€£¥ ]* [.,]?\d ([\d.,'’]|\s(?=\d{3}))* ([eEdD][-+−]?\d+)? [-)%$€£¥\s]*  # a number
+    r"""[-+−–($€£¥ ]* (\d{1,3}(\s\d{3})+ | [.,]?\d) [\d.,'’]*
+      ([eEdD][-+−]?\d+)? [-)%$€£¥\s]*  # a number
     | ([^\W\d]{2,9}\.?,?\s)?  # a date, perhaps after a weekday
       ( \d{1,4}[-/.年]\s?[QW]?\d{1,2} ([-/.月]\s?\d{1,4}日?)? | \d{1,2}[-/]\d{4} | \d{8}
       | \d{4}\s?Q\d | Q\d[-\s]\d{4}
       | (\d{1,4}\w{0,2}[-/.\s]+)? (jan|feb|fév|m[aä]r|a[pv]r|ma[yi]|ju[nli]|aug|aoû
         |sep|o[ck]t|nov|d[eé][cz])[^\W\d]{0,6} [-/.,\s]+ (\d\d?\w{0,2}[-/,\s]+)? \d{2,4} )
-      ( ,?[T\s]+ \d\d?:?\d\d [-+:.,\d\s]* ([AP]M|Z|UTC|GMT|[A-Z]{1,3}T)? )?
+      ( ,?[T\s]+ (\d\d?:|(?<=T)\d\d)\d\d [:.,\d]* (\s?[AP]M)?
+        (\s?(Z|UTC|[A-Z]{1,3}T))? ([-+]\d\d | \s?[-+]\d\d:?[034][05])? )?
     | \d\d?:\d\d [:.,\d]* (\s?[AP]M)?  # a time of day
     """,
     re.VERBOSE | re.IGNORECASE,
@@ -175,7 +177,7 @@ def _fit(lines: list[str], separator: str) -> float:
             continue
     if usual_width(rows) < 2:
         return -1
-    digits = [(sum(map(str.isdigit, cell)), _credit(cell)) for row in rows for cell in row]
+    digits = [(sum(map(str.isdecimal, cell)), _credit(cell)) for row in rows for cell in row]
     return sum(count * credit for count, credit in digits) / max(1, sum(n for n, _ in digits))
 
 

@@ -86,7 +86,7 @@ def _row_labels(table: Table) -> list[str]:
     if list(table.unnamed) != first or len(table.columns) < 2:
         return []
     cells = [cell for cell in table.cells(first[0]) if cell]
-    return first if all(map(str.isdigit, cells)) and len(set(cells)) == len(cells) else []
+    return first if all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells) else []
 
 
 def _roles(table: Table, time: object, wanted: list[str]) -> tuple[list[str], list[str]]:

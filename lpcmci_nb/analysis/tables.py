@@ -96,10 +96,10 @@ def _names_like(cells: list[str], below: list[str], columns: list[int]) -> bool:
     values, words = _count(cells, columns)
     filled = _filled(cells)
     if len(filled) > 1 and filled == [str(at) for at in range(len(filled))]:
-        return not cells[0].strip() or not all(cell.isdigit() for cell in _filled(below))
+        return not cells[0].strip() or not all(cell.isdecimal() for cell in _filled(below))
     if values and cells[0].strip().lower() in ("date", "time", "datetime", "timestamp", "step"):
         return True
-    whole = all(cell.isdigit() for cell in filled if is_value(cell))
+    whole = all(cell.isdecimal() for cell in filled if is_value(cell))
     return words > 0 and (values == 0 or (whole and words > values and is_word(filled[0])))
 
 
@@ -126,6 +126,15 @@ def _header_among(rows: list[Row], at: int, columns: list[int]) -> tuple[int, in
     return at, at + 1
 
 
+def _first_data_row(rows: list[Row], columns: list[int]) -> int:
+    """Where the data begin when there is no header: below the titles, if any."""
+    for at, (_, cells) in enumerate(rows):
+        values, words = _count(cells, columns)
+        if not words or (values and len(cells) > columns[-1]):
+            return at
+    return 0
+
+
 def _find_header(rows: list[Row], columns: list[int]) -> tuple[int | None, int]:
     """The positions in `rows` of the header, if there is one, and of the first row of data."""
     if not columns:
@@ -145,12 +154,12 @@ def _find_header(rows: list[Row], columns: list[int]) -> tuple[int | None, int]:
             continue
         if at and cells == rows[0][1]:
             return 0, 1
-        earlier = (_count(above, columns) == (0, len(columns)) for _, above in rows[:at])
-        unbroken = rows[at][0] - rows[0][0] == at
-        if at and sound[at - 1] and unbroken and (any(earlier) or sound[0]):
+        if at and sound[at - 1] and rows[at - 1][0] == rows[at][0] - 1:
             continue  # words among the data, not a second header
+        if any(sound[:at]):
+            warn(f"left out the numbers above line {rows[at][0]}; to keep them, {_SET_HEADER}.")
         return _header_among(rows, at, columns)
-    return None, next(at for at, (values, _) in enumerate(counts) if values)
+    return None, _first_data_row(rows, columns)
 
 # %% ../../nbs/6_analysis/01_tables.ipynb #5b065a72
 def _aligned(names: list[str], body: list[Row], spaced: bool) -> list[str]:
@@ -158,7 +167,7 @@ def _aligned(names: list[str], body: list[Row], spaced: bool) -> list[str]:
     width = usual_width(cells for _, cells in body)
     used = max(len(cells) - (not cells[-1].strip()) for _, cells in body if len(cells) == width)
     labels = [cells[0].strip() for _, cells in body]
-    counting = all(map(str.isdigit, labels)) and (np.diff(list(map(int, labels))) > 0).all()
+    counting = all(map(str.isdecimal, labels)) and (np.diff(list(map(int, labels))) > 0).all()
     dated = all(is_word(label) or re.search(r"\d[-/.]\w+[-/.]\d", label) for label in labels)
     if used == len(names) + 1 and (counting or dated):
         return ["", *names]
@@ -178,7 +187,7 @@ def _drop_footer(rows: list[Row], columns: list[int]) -> None:
     while rows:
         filled = _filled(rows[-1][1])
         values, words = _count(rows[-1][1], columns)
-        note = bool(filled) and is_word(filled[0]) and words > 0
+        note = words > 0 and is_word(filled[0]) and not re.fullmatch(r"[-<>]?\d\S*", filled[0])
         label = note and (values == 0 or filled[0].endswith(":"))
         total = bool(filled) and (_SUMMARY.match(filled[0]) if note else filled[0] == "Total")
         if filled and not label and not total:
@@ -228,35 +237,40 @@ def _gather(
         warn(f"{len(short)} short rows, the first on line {short[0]}, were filled up with gaps.")
     return ["\0".join(piece) for piece in pieces], np.array(lines)
 
+# %% ../../nbs/6_analysis/01_tables.ipynb #ee7986c3
+def _header_and_body(
+    top: list[Row], header: int | None, separator: str, comments: dict[int, str]
+) -> tuple[list[str], list[Row], list[int]]:
+    """From a file's first rows: the names, the rows of data, and the columns that hold values."""
+    rows = [(line, cells) for line, cells in top if _filled(cells) and line > (header or 0)]
+    if not rows:
+        raise InputError("holds no rows of data" + (f"; {_SET_HEADER}." if header else "."))
+    columns = _value_columns(rows)
+    at, start = _find_header(rows, columns) if header is None else (None, 0)
+    names = dict(top).get(header or 0, []) if at is None else rows[at][1]
+    above = header or rows[min(start, len(rows) - 1)][0] - 1
+    if not names and header != 0 and above in comments:
+        names = next(cut([comments[above].replace('"', "")], separator))[1]
+        names = names if header or len(names) == len(rows[start][1]) else []
+    if header and not _filled(names):
+        raise InputError(f"line {header} is empty; {_SET_HEADER}.")
+    if names and start < len(rows) and _only_units(rows[start][1], columns):
+        warn(f"line {rows[start][0]} was taken for units and left out.")
+        start += 1
+    if start == len(rows):
+        raise InputError("holds no rows of data.")
+    return names, rows[start:], columns
+
 
 def _table(
     rows: Iterable[Row], header: int | None, separator: str, comments: dict[int, str]
 ) -> Table:
-    rows = iter(rows)
+    rows, spaced = iter(rows), separator == " "
     top = list(islice(rows, 500 + (header or 0)))
-    filled = [(line, cells) for line, cells in top if _filled(cells) and line > (header or 0)]
-    if not filled:
-        raise InputError("holds no rows of data" + (f"; {_SET_HEADER}." if header else "."))
-    columns = _value_columns(filled)
-    at, start = _find_header(filled, columns) if header is None else (None, 0)
-    body = filled[start:]
-    named = at is not None or bool(header)
-    if named and body and _only_units(body[0][1], columns):
-        warn(f"line {body[0][0]} was taken for units and left out.")
-        body = body[1:]
-    if not body:
-        raise InputError("holds no rows of data.")
-    width = usual_width(cells for _, cells in body)
-    above = filled[at][0] if at is not None else header or body[0][0] - 1
-    names = dict(top).get(above, []) if header or at is not None else []
-    if not names and header != 0 and above in comments:
-        names = next(cut([comments[above].replace('"', "")], separator))[1]
-        names = names if header or len(names) == width else []
-    if header and not _filled(names):
-        raise InputError(f"line {header} is empty; {_SET_HEADER}.")
-    aligned = _aligned(names, body, separator == " ") if names else [""] * width
+    names, body, columns = _header_and_body(top, header, separator, comments)
+    aligned = _aligned(names, body, spaced) if names else [""] * usual_width(c for _, c in body)
     data = chain((row for row in top if row[0] >= body[0][0]), rows)
-    texts, lines = _gather(data, names, len(aligned), columns, separator == " ")
+    texts, lines = _gather(data, names, len(aligned), columns, spaced)
     if not len(lines):
         raise InputError(f"holds no rows of data; {_SET_HEADER}.")
     return _named(aligned, texts, lines, separator)

@@ -137,7 +137,7 @@ def _counted(table: Table, name: str, cells: list[str], values: np.ndarray) -> p
     if re.search("dat(e|um)", name, re.I) and values.min() > 1e4 and values.max() < 8e4:
         return pd.DatetimeIndex(pd.to_datetime(values, unit="D", origin="1899-12-30")).round("s")
     if (values == np.round(values)).all() and np.abs(values).max() < 2**63:
-        exact = values.max() > 2**53 and all(map(str.isdigit, cells))
+        exact = values.max() > 2**53 and all(map(str.isdecimal, cells))
         values = np.array(cells if exact else values, dtype="int64")
     for unit, scale in _EPOCH_UNITS.items():
         if 1e8 * scale <= values.max() < 5e9 * scale and not re.search("step|index", name, re.I):
@@ -179,7 +179,7 @@ def _runs_like_time(table: Table, name: str, first: bool) -> bool:
     if not (likely or first) or len(steps := _steps(table, name)) < (1 if likely else 2):
         return False
     cells = [cell for cell in table.cells(name, 500) if cell]
-    whole, rising = all(map(str.isdigit, cells)), (steps > 0).all()
+    whole, rising = all(map(str.isdecimal, cells)), (steps > 0).all()
     even = np.allclose(steps, steps[0], rtol=1e-3, atol=0) and steps[0] != 0
     if likely:
         places = np.cumsum([0, *steps])
@@ -241,7 +241,7 @@ def _parse(
     if not form and len(names) > 1 and re.fullmatch(r"\d{4}", columns[0][0]):
         return _from_calendar(table, names)
     if not form and len(names) == 2:
-        columns[1] = [f"{cell}:00" if cell.isdigit() else cell or "?:" for cell in columns[1]]
+        columns[1] = [f"{cell}:00" if cell.isdecimal() else cell or "?:" for cell in columns[1]]
     stamps = columns[0] if len(names) == 1 else list(map(" ".join, zip(*columns, strict=True)))
     if form:
         try:
