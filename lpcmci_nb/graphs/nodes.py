@@ -30,10 +30,9 @@ def members(nodes: NodeSet) -> tuple[Node, ...]:
     """The nodes in a set, in rising order."""
     found = []
     while nodes:
-        lowest = nodes & -nodes
-        found.append(lowest.bit_length() - 1)
-        nodes ^= lowest
-    return tuple(found)
+        found.append(highest := nodes.bit_length() - 1)
+        nodes ^= 1 << highest
+    return tuple(found[::-1])
 
 # %% ../../nbs/1_graphs/01_nodes.ipynb #a2a342b1
 class Window:

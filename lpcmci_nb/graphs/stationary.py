@@ -34,7 +34,6 @@ class _Storage:
     def __init__(self, window: Window) -> None:
         """The complete graph: heads where time order demands them, and circles elsewhere."""
         self.window = window
-        self.history: list[Change] = []
         self.watch: Callable[[Change], None] | None = None
         n, size = window.n, window.size
         self._all = window.nodes
@@ -47,7 +46,7 @@ class _Storage:
         self._near_tail, self._far_tail = [0] * n, [0] * n
         self._near_conflict, self._far_conflict = [0] * n, [0] * n
         self._near_searched, self._far_searched = [later] * n, [earlier] * n
-        self._certain = [0] * n
+        self._certain, self._assumed_absent = [0] * n, [0] * n
         self._fixed = [earlier] * n
 
     def apply(self, change: Change) -> None:
@@ -58,6 +57,9 @@ class _Storage:
         if kind == REMOVED:
             self._adjacent[i] &= ~seen_from_i
             self._adjacent[j] &= ~seen_from_j
+            if change.rule == ASSUMED:
+                self._assumed_absent[i] |= seen_from_i
+                self._assumed_absent[j] |= seen_from_j
         elif kind == SEARCHED:
             self._near_searched[i] |= seen_from_i
             self._far_searched[j] |= seen_from_j
@@ -74,7 +76,6 @@ class _Storage:
                 far[j] = far[j] | seen_from_j if mark == kind else far[j] & ~seen_from_j
             if change.rule == ASSUMED:
                 self._fixed[i] |= seen_from_i
-        self.history.append(change)
         if self.watch:
             self.watch(change)
 
@@ -118,6 +119,31 @@ class _Neighbourhoods(_Storage):
         marked = self._near_head[i] | self._near_tail[i] | self._near_conflict[i]
         return (self._adjacent[i] & ~(marked | self._far_conflict[i])) >> self._slide[v] & self._all
 
+    def open_from(self, v: Node) -> NodeSet:
+        """v o-o u or v <-o u: a circle at the other end, and no conflict at v."""
+        i = self._row[v]
+        marked = (
+            self._far_head[i] | self._far_tail[i] | self._far_conflict[i] | self._near_conflict[i]
+        )
+        return (self._adjacent[i] & ~marked) >> self._slide[v] & self._all
+
+    def heads_or_circles_at(self, v: Node) -> NodeSet:
+        """v <-* u or v o-* u: the edges on which v may be a collider."""
+        i = self._row[v]
+        marked = self._near_tail[i] | self._near_conflict[i]
+        return (self._adjacent[i] & ~marked) >> self._slide[v] & self._all
+
+    def possible_children(self, v: Node) -> NodeSet:
+        """v --> u, v o-> u or v o-o u: the edges that may be directed from v to u."""
+        i = self._row[v]
+        marked = self._near_head[i] | self._near_conflict[i] | self._far_conflict[i]
+        return (self._adjacent[i] & ~marked) >> self._slide[v] & self._all
+
+    def uncertain(self, v: Node) -> NodeSet:
+        """The neighbours whose edge may yet be removed."""
+        i = self._row[v]
+        return (self._adjacent[i] & ~self._certain[i]) >> self._slide[v] & self._all
+
     def certain(self, v: Node) -> NodeSet:
         """The neighbours whose edge has the empty middle mark."""
         i = self._row[v]
@@ -140,6 +166,11 @@ class _Neighbourhoods(_Storage):
         i = self._row[v]
         settled = self._near_searched[i] | self._certain[i]
         return (self._adjacent[i] & ~settled) >> self._slide[v] & self._all
+
+    def separated_from(self, v: Node) -> NodeSet:
+        """The nodes whose edge with v a test removed, as opposed to background knowledge."""
+        i = self._row[v]
+        return ~(self._adjacent[i] | self._assumed_absent[i]) >> self._slide[v] & self._all ^ 1 << v
 
     def known_ancestors(self, v: Node) -> NodeSet:
         """The nodes that have a tail towards v, or had one when their edge was removed."""
@@ -197,13 +228,6 @@ class Graph(_Neighbourhoods):
     def edges(self) -> list[Pair]:
         """Each edge once, aligned to the present."""
         return [(a, b) for b in range(self.window.n) for a in members(self.neighbours(b)) if a > b]
-
-    def ends(self, kind: Ends) -> Iterator[Pair]:
-        """Each (v, u) with u in kind(v), once: the copy that reaches the present."""
-        present = self.window.present
-        for v in range(self.window.size):
-            for u in members(kind(v) if v < self.window.n else kind(v) & present):
-                yield v, u
 
     def unshielded_triples(self, first: Ends, second: Ends) -> Iterator[Triple]:
         """Each a *-* b *-* c with a in first(b), c in second(b), and no edge from a to c.
