@@ -1,0 +1,51 @@
+# Every target sets up what it needs in a local virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+setting = $(shell sed -n 's/^$(1) *= *//p' settings.ini)
+LIB := $(call setting,lib_path)
+NBS := $(call setting,nbs_path)
+
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: demo test export in-step lint notebooks pytest
+
+demo: $(VENV)/.has-core
+	$(BIN)/lpcmci demo --plot demo.png
+
+test: in-step lint notebooks pytest
+
+export: $(VENV)/.has-dev
+	$(BIN)/nbdev-export
+
+# Exports into a scratch folder, so that a stale, edited or leftover module shows as a difference.
+in-step: $(VENV)/.has-dev
+	@scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	cp -RL $(NBS) pyproject.toml "$$scratch" && \
+	(cd "$$scratch" && "$(abspath $(BIN))/nbdev-export") && \
+	diff -r -x __pycache__ -x py.typed $(LIB) "$$scratch/$(LIB)" || \
+	{ echo "$(LIB)/ is out of step with $(NBS)/: run 'make export'"; exit 1; }
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: $(VENV)/.has-dev
+	$(BIN)/nbdev-test --n-workers 2
+
+pytest: $(VENV)/.has-dev
+	$(BIN)/pytest -q
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-core: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+# .has-dev, .has-bench and so on stand for the extras in pyproject.toml.
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@
