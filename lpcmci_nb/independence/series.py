@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..graphs.nodes import Node, Window
 
-# %% ../../nbs/2_independence/01_series.ipynb #df9e05e5
+# %% ../../nbs/2_independence/01_series.ipynb #07364bd5
 Floats = NDArray[np.float64]
 Times = NDArray[np.intp]
 
@@ -28,6 +28,8 @@ class Series:
     rows: Times  # the time steps that serve as the present, none before tau_max
     categorical: frozenset[int] = frozenset()  # the variables whose values are mere labels
     step: str | None = None  # the span of one lag, such as "1 day", if the data say
+    constant: frozenset[int] = frozenset()  # the variables that never vary; they get no edges
+    single_precision: frozenset[int] = frozenset()  # the variables that came as 32-bit floats
 
     def lagged(self, nodes: Sequence[Node], rows: Times | None = None) -> Floats:
         """One column per node and one row per present time step."""
