@@ -11,8 +11,11 @@ from typing import Any
 
 from .result import Result
 from .setup import Setup, cap
+from ..graphs.errors import InputError
+from ..rules.r4 import r4
+from ..rules.r4_prime import r4_prime
 from ..search.algorithm import run_lpcmci
-from ..search.removal import Caps
+from ..search.orientation import ALL_RULES
 
 # %% ../../nbs/6_analysis/21_discovery.ipynb #cddc5f8e
 def lpcmci(
@@ -27,7 +30,9 @@ def lpcmci(
     max_p_non_ancestral: int | None = 3,
     exhaustive: bool = False,
     *,
+    categorical: Any = None,
     non_ancestral: bool = True,
+    discriminating_rule: str = "R4",
     max_p_ancestral: int | None = None,
     max_p_vote: int | None = None,
     max_sets_ancestral: int | None = None,
@@ -48,7 +53,9 @@ def lpcmci(
         when: One flag per time step: whether it may serve as the present.
         max_p_non_ancestral: The most conditions beyond the default ones in Algorithm S3.
         exhaustive: Widen Algorithm S3's search so that it also works at the window's edge.
+        categorical: The columns whose numbers are mere labels. Text columns always are.
         non_ancestral: False skips Algorithm S3. Edges may then keep the middle mark `!`.
+        discriminating_rule: "R4" as in the paper's experiments, or "R'4" for RFCI's version.
         max_p_ancestral: The most conditions beyond the default ones in Algorithm S2.
         max_p_vote: The most conditions beyond the default ones in the majority vote.
         max_sets_ancestral: The most sets of one size tried at one end of an edge in Algorithm S2.
@@ -57,14 +64,12 @@ def lpcmci(
         progress: Whether to show a status line. None: for long runs in a terminal or notebook.
     """
     k = cap("k", k)
-    first = Caps(
-        cap("max_p_ancestral", max_p_ancestral), cap("max_sets_ancestral", max_sets_ancestral, 1)
-    )
-    second = Caps(
-        cap("max_p_non_ancestral", max_p_non_ancestral),
-        cap("max_sets_non_ancestral", max_sets_non_ancestral, 1),
-    )
-    setup = Setup(data, tau_max, alpha, test, knowledge, mask, when, max_p_vote)
+    if discriminating_rule not in ("R4", "R'4", "R′4"):
+        raise InputError(f"discriminating_rule must be R4 or R'4, not {discriminating_rule!r}.")
+    rules = [r4_prime if rule is r4 and discriminating_rule != "R4" else rule for rule in ALL_RULES]
+    setup = Setup(data, tau_max, alpha, test, knowledge, mask, when, categorical, max_p_vote)
+    first = setup.caps("ancestral", max_p_ancestral, max_sets_ancestral)
+    second = setup.caps("non_ancestral", max_p_non_ancestral, max_sets_non_ancestral)
     if k is None:
         k = 0 if tau_max == 0 or setup.search.tester.discrete else 4
     settings = {
@@ -72,16 +77,14 @@ def lpcmci(
         "k": k,
         "exhaustive": bool(exhaustive),
         "non_ancestral": bool(non_ancestral),
-        "max_p_ancestral": first.max_p,
-        "max_sets_ancestral": first.max_sets,
-        "max_p_non_ancestral": second.max_p,
-        "max_sets_non_ancestral": second.max_sets,
+        "discriminating_rule": discriminating_rule,
     }
     method = partial(
         run_lpcmci,
         k=k,
         ancestral=first,
         non_ancestral=second if non_ancestral else None,
+        rules=rules,
         exhaustive=exhaustive,
     )
     return setup.run(method, settings, time_limit, progress)

@@ -8,16 +8,23 @@ __all__ = ['cap', 'Setup']
 # %% ../../nbs/6_analysis/20_setup.ipynb #33537e02
 import warnings
 from collections.abc import Callable
+from functools import partial
 from numbers import Real
 from typing import Any
 
 from .result import Result, result_of
 from ..graphs.errors import DataWarning, InputError, whole_number
+from ..graphs.marks import CERTAIN, REMOVED, Change
+from ..graphs.pag import true_pag
+from ..graphs.stationary import Graph
 from ..independence.choice import make_tester
 from ..independence.intake import as_series
 from ..independence.oracle import Oracle
+from ..independence.series import Series
 from ..independence.tester import Tester
+from ..search.knowledge import assumed_changes
 from ..search.patience import run_patiently
+from ..search.removal import Caps
 from ..search.state import Search
 
 # %% ../../nbs/6_analysis/20_setup.ipynb #3def50b4
@@ -30,6 +37,18 @@ def _between(name: str, value: Any, low: float, high: float, wanted: str) -> flo
     if isinstance(value, bool) or not isinstance(value, Real) or not low < float(value) < high:
         raise InputError(f"{name} must be {wanted}, not {value!r}.")
     return float(value)
+
+
+def _isolating(series: Series, assumed: list[Change]) -> list[Change]:
+    """The removal of each edge of a constant column, unless knowledge has settled that edge."""
+    if not series.constant:
+        return []
+    settled = {(change.at, change.other) for change in assumed if change.kind in (CERTAIN, REMOVED)}
+    return [
+        Change(REMOVED, a, b, "constant")
+        for a, b in Graph(series.window).edges()
+        if {series.window.variable(a), b} & series.constant and (a, b) not in settled
+    ]
 
 # %% ../../nbs/6_analysis/20_setup.ipynb #052539e2
 class Setup:
@@ -44,6 +63,7 @@ class Setup:
         knowledge: Any,
         mask: Any,
         when: Any,
+        categorical: Any,
         max_p_vote: int | None,
     ) -> None:
         tau_max = whole_number("tau_max", tau_max)
@@ -51,19 +71,34 @@ class Setup:
         max_p_vote = cap("max_p_vote", max_p_vote)
         tester: Tester
         if isinstance(data, Oracle):
-            if mask is not None or when is not None or test != "parcorr":
-                raise InputError("An Oracle replaces data and test: leave out test, mask and when.")
+            if any(x is not None for x in (mask, when, categorical)) or test != "parcorr":
+                raise InputError(
+                    "An Oracle replaces data and test: leave out test, mask, when and categorical."
+                )
             self.series, tester = None, data.tester(tau_max)
         else:
-            self.series = as_series(data, tau_max, mask=mask, when=when)
+            self.series = as_series(data, tau_max, mask=mask, when=when, categorical=categorical)
             tester = make_tester(test, self.series)
-        self.search = Search(tester, alpha, max_p_vote=max_p_vote)
-        self.settings = {
+        assumed = assumed_changes(knowledge, tester.window)
+        if self.series:
+            assumed += _isolating(self.series, assumed)
+        self.search = Search(tester, alpha, assumed=assumed, max_p_vote=max_p_vote)
+        if isinstance(data, Oracle):
+            self.search.truth = partial(
+                true_pag, data.links, data.observed, tau_max, names=data.names
+            )
+        self.settings: dict[str, Any] = {
             "tau_max": tau_max,
             "alpha": alpha,
             "test": tester.name,
             "max_p_vote": max_p_vote,
         }
+
+    def caps(self, phase: str, max_p: int | None, max_sets: int | None) -> Caps:
+        """Check the caps on one removal phase, and note them among the settings."""
+        caps = Caps(cap(f"max_p_{phase}", max_p), cap(f"max_sets_{phase}", max_sets, least=1))
+        self.settings |= {f"max_p_{phase}": caps.max_p, f"max_sets_{phase}": caps.max_sets}
+        return caps
 
     def run(
         self,

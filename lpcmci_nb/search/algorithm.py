@@ -8,13 +8,13 @@ __all__ = ['run_lpcmci']
 # %% ../../nbs/5_search/09_algorithm.ipynb #63a8a5ef
 from collections.abc import Sequence
 
-from ..graphs.marks import CERTAIN, CIRCLE, HEAD, TAIL, Change
+from ..graphs.marks import CIRCLE, HEAD, TAIL, Change
 from ..graphs.nodes import Pair, members
 from ..graphs.stationary import Graph
 from ..rules.rule import Rule
 from .ancestral import ancestral_phase
 from .non_ancestral import non_ancestral_phase
-from .orientation import ALL_RULES, orient
+from .orientation import ALL_RULES, orient, take_as_certain
 from .removal import NO_CAPS, Caps
 from .state import Search
 
@@ -30,16 +30,6 @@ def _restart(search: Search, iteration: int, parentships: Sequence[Pair]) -> Non
         for mark, at, other in ((HEAD, b, a), (TAIL, a, b)):
             if search.graph.mark(at, other) == CIRCLE:
                 search.graph.apply(Change(mark, at, other, "carried over"))
-
-
-def _close(search: Search, rules: Sequence[Rule]) -> None:
-    """Take the edges that a cap left in doubt as certain, and orient once more."""
-    graph = search.graph
-    if doubtful := [(a, b) for a, b in graph.edges() if graph.middle_mark(a, b)]:
-        search.enter("closing")
-        for a, b in doubtful:
-            graph.apply(Change(CERTAIN, a, b, "closing"))
-        orient(search, rules)
 
 
 def run_lpcmci(
@@ -62,5 +52,6 @@ def run_lpcmci(
         parentships = found
     if non_ancestral is not None:
         non_ancestral_phase(search, non_ancestral, rules, exhaustive)
-        _close(search, rules)
+        if take_as_certain(search):
+            orient(search, rules)
     return search.graph

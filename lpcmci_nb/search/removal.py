@@ -8,7 +8,7 @@ __all__ = ['NO_CAPS', 'Caps', 'Round', 'uncertain_edges_by_lag', 'removal_phase'
 # %% ../../nbs/5_search/05_removal.ipynb #4448a777
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from itertools import groupby, product
+from itertools import chain, groupby, product
 from math import comb
 from typing import NamedTuple
 
@@ -151,12 +151,14 @@ def removal_phase(
     visit: Callable[[Round, Node, Node], None],
     reorient: Callable[[], bool],
     caps: Caps,
+    by_lag: bool = True,
 ) -> None:
     """Visit all edges with growing p. Go back to p = 0 when removals lead to new orientations."""
     p = 0
     while True:
         current = Round(search, phase, p, caps)
-        for group in uncertain_edges_by_lag(search.graph):
+        groups = uncertain_edges_by_lag(search.graph)
+        for group in groups if by_lag else [list(chain.from_iterable(groups))]:
             for a, b in group:
                 visit(current, a, b)
             current.commit()

@@ -39,6 +39,7 @@ class Search:
         self.failed: Cache[tuple[Node, Node, NodeSet, NodeSet, int], Outcome] = Cache(200_000)
         self.capped: dict[Pair, str] = {}  # the pairs whose search a cap cut short, and the phase
         self.parentships: list[list[Pair]] = []  # the edges a --> b that each iteration found
+        self.truth: Callable[[], Graph] | None = None  # gives the true PAG, if the model is known
         self.stage = Stage(0, START)
         self.graph.watch = self.log
 
