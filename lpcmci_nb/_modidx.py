@@ -300,6 +300,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                           'lpcmci_nb/analysis/simulation.py'),
                                                'lpcmci_nb.analysis.simulation._reduced_form': ( '6_analysis/simulation.html#_reduced_form',
                                                                                                 'lpcmci_nb/analysis/simulation.py'),
+                                               'lpcmci_nb.analysis.simulation._refuse_cycles': ( '6_analysis/simulation.html#_refuse_cycles',
+                                                                                                 'lpcmci_nb/analysis/simulation.py'),
                                                'lpcmci_nb.analysis.simulation._step_by_step': ( '6_analysis/simulation.html#_step_by_step',
                                                                                                 'lpcmci_nb/analysis/simulation.py'),
                                                'lpcmci_nb.analysis.simulation._variables': ( '6_analysis/simulation.html#_variables',

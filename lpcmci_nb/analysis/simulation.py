@@ -7,7 +7,7 @@ __all__ = ['Model', 'figure_1_model']
 
 # %% ../../nbs/6_analysis/08_simulation.ipynb #f9dc7adb
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from graphlib import TopologicalSorter
+from graphlib import CycleError, TopologicalSorter
 from math import ceil, isfinite, isqrt, log
 from numbers import Real
 from typing import Any, NamedTuple
@@ -74,6 +74,19 @@ def _noises(noises: Any, variables: list[Any]) -> tuple[_Noise, ...]:
                 f"A noise is a standard deviation above 0 or a function (rng, size): {noise!r}."
             )
     return tuple(noises)
+
+
+def _refuse_cycles(links: Sequence[_Link], variables: list[Any]) -> None:
+    order: TopologicalSorter[Any] = TopologicalSorter()
+    for link in links:
+        if link.lag == 0:
+            order.add(variables[link.effect], variables[link.cause])
+    try:
+        order.prepare()
+    except CycleError as error:
+        raise InputError(
+            f"The lag-0 links form a cycle: {error.args[1]}. Give one of them a lag."
+        ) from None
 
 
 def _draw(noise: _Noise, rng: np.random.Generator, size: int) -> _Array:
@@ -184,7 +197,8 @@ class Model:
         self.observed = [number(variable) for variable in shown]
         self.names = [v if isinstance(v, str) else f"X{v}" for v in shown]
         self.names = self.names if names is None else list(names)
-        self.oracle()  # refuses cycles, and names that do not fit
+        _refuse_cycles(self.links, variables)
+        self.oracle()  # refuses names that do not fit
         self._radius = 0.0 if transform else _linear_radius(self.links, len(variables))
         if self._radius > 1 - 1e-7:
             raise InputError(
