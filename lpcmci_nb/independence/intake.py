@@ -17,7 +17,7 @@ import numpy as np
 from ..graphs.errors import InputError, whole_number
 from ..graphs.nodes import Window
 from .containers import Recording, Table, recordings_of, tables_of
-from .health import warn
+from .health import examined, warn
 from .series import Floats, Series, Times
 from .timeline import Timing, timeline
 
@@ -162,9 +162,6 @@ def as_series(
     values = _numbered(values, labelled)
     single = frozenset(j for recording in recordings for j in recording.single_precision)
     window = Window(names, tau_max)
-    if np.isinf(values).any():
-        raise InputError("The data hold infinite values; replace them with NaN.")
-    constant = frozenset(
-        np.flatnonzero(~(np.fmin.reduce(values) < np.fmax.reduce(values))).tolist()
+    return examined(
+        Series(window, values, rows, frozenset(labelled), step, single_precision=single)
     )
-    return Series(window, values, rows, frozenset(labelled), step, constant, single)

@@ -31,6 +31,12 @@ class Series:
     constant: frozenset[int] = frozenset()  # the variables that never vary; they get no edges
     single_precision: frozenset[int] = frozenset()  # the variables that came as 32-bit floats
 
+    @property
+    def precision(self) -> Floats:
+        """For each variable, the relative spacing of the floats that it came in."""
+        bits = [23 if j in self.single_precision else 52 for j in range(self.window.n)]
+        return 0.5 ** np.array(bits)
+
     def lagged(self, nodes: Sequence[Node], rows: Times | None = None) -> Floats:
         """One column per node and one row per present time step."""
         rows = self.rows if rows is None else rows

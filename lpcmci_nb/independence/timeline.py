@@ -212,7 +212,7 @@ def timeline(indexes: list[pd.Index | None]) -> tuple[list[Timing], str | None]:
     parts = [index for index, _ in stamped.values()]
     counted = all(part.name is None and part.dtype.kind in "iu" for part in parts)
     if counted:  # row numbers: the step is known, however few neighbours are left
-        differences: list[Times] = [np.diff(part.to_numpy(dtype=np.intp)) for part in parts]
+        differences: list[Times] = [np.diff(np.asarray(part)).astype(np.intp) for part in parts]
         strides, step = (
             [d // d[0] if np.ptp(d) == 0 and len(d) > 9 else d for d in differences],
             None,
