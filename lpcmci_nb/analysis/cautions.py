@@ -55,7 +55,11 @@ def unfinished(findings: Findings) -> str | None:
         return f"stopped early ({findings.stopped})"
     if findings.settings.get("non_ancestral") is False:
         return "Algorithm S3 was skipped"
-    return "some edges are not settled" if doubtful_edges(findings.graph) else None
+    if not doubtful_edges(findings.graph):
+        return None
+    if findings.settings.get("method") == "svar_rfci":
+        return "SVAR-RFCI has no second removal phase"
+    return "some edges are not settled"
 
 
 def capped_edges(findings: Findings) -> list[Pair]:
@@ -87,9 +91,7 @@ def cautions(findings: Findings) -> list[str]:
         "A cap cut short the vote on the separating sets of these pairs": [
             pair_text(graph.window, *pair) for pair in sorted(findings.capped_votes)
         ],
-        "No causal model has a directed or almost directed cycle, so a mark is wrong in": cycles(
-            graph
-        ),
+        "A mark must be wrong in each of these directed or almost directed cycles": cycles(graph),
         "The rules clashed (x), a sign of a wrong test decision or a broken assumption, on": [
             edge_text(graph, *edge) for edge in clashes
         ],

@@ -26,10 +26,11 @@ def _absence(findings: Findings, a: Node, b: Node) -> list[str]:
     if removal is None:
         return ["The record holds no step for this pair."]
     lines = [f"The edge was removed, {reason(window, removal)}."]
-    lines += [f"They are independent {outcome_text(window, test)}." for test in removal.tests]
+    tests = dict.fromkeys(removal.tests)  # the searches at both ends may find the same set
+    lines += [f"They were found independent {outcome_text(window, test)}." for test in tests]
     weakest = findings.weakest.get(window.align(a, b)[:2])
     if weakest and removal.tests and weakest not in removal.tests:
-        lines.append(f"Their least significant test was {outcome_text(window, weakest)}.")
+        lines.append(f"Their least significant test was the one {outcome_text(window, weakest)}.")
     if any(test.rows for test in removal.tests):
         lines.append("A link too weak for the test to detect would look the same.")
     return lines
@@ -42,7 +43,7 @@ def _presence(findings: Findings, a: Node, b: Node) -> list[str]:
     if required:
         lines.append("The link is assumed as background knowledge, and no test can remove it.")
     if weakest := findings.weakest.get(pair):
-        lines.append(f"The least significant test was {outcome_text(window, weakest)}.")
+        lines.append(f"The least significant test was the one {outcome_text(window, weakest)}.")
     elif not required:
         lines.append("No test of this pair is on record.")
     if pair in findings.capped:

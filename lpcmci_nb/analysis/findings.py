@@ -40,6 +40,11 @@ class Findings:
         """The variables and lags."""
         return self.graph.window
 
+    @property
+    def unit(self) -> str | None:
+        """The step as a drawing names it: "day" for "1 day"."""
+        return self.step and self.step.removeprefix("1 ")
+
     def true_graph(self) -> Graph | None:
         """The true PAG, if the search asked an oracle."""
         if callable(self.truth):
@@ -97,7 +102,7 @@ def findings_of(
         frozenset(search.votes.capped),
         search.parentships,
         search.tester.counts(),
-        getattr(search, "truth", None),
+        search.truth,
     )
 
 # %% ../../nbs/6_analysis/10_findings.ipynb #e10af183

@@ -36,7 +36,7 @@ def step_frame(findings: Findings, position: int, pace: str, course: str) -> Fra
         "changed": step.changed,
         "shaded": step.shaded,
         "positions": pinned(findings.window),
-        "unit": findings.step,
+        "unit": findings.unit,
         "legend": True,
     }
     if truth is None:

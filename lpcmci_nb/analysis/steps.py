@@ -68,7 +68,7 @@ def _trial(findings: Findings, graph: Graph, stage: Stage, trial: Trial) -> Step
         sentence = f"{pair} are independent {given}, so their edge will be removed."
     elif stage.p:
         search = f"No set tried around {window.label(end)} separates {pair}"
-        sentence = f"{search}, so their edge stays; the least significant test is {given}."
+        sentence = f"{search}, so their edge stays; the least significant test is the one {given}."
     else:
         sentence = f"{pair} are not found independent {given}, so their edge stays."
     page, shaded = RULE_PAGES.get(stage.phase), members(outcome.given)

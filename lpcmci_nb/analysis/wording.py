@@ -139,11 +139,15 @@ RULE_PAGES = {
     "R′2": "4_rules/08_r2",
     "R′3": "4_rules/09_r3",
     "R4": "4_rules/10_r4",
+    "R′4": "4_rules/11_r4_prime",
     "R′8": "4_rules/12_r8",
     "R′9": "4_rules/14_r9",
     "R′10": "4_rules/15_r10",
     "ancestral": "5_search/06_ancestral",
     "non-ancestral": "5_search/07_non_ancestral",
+    "adjacency": "5_search/20_adjacency",
+    "possible-d-sep": "5_search/21_svar_fci",
+    ASSUMED: "5_search/03_knowledge",
     "orientation": "5_search/04_orientation",
     "carried over": "5_search/09_algorithm",
     "closing": "5_search/09_algorithm",
@@ -179,7 +183,9 @@ def premise(window: Window, change: Change) -> str:
         return f"a set that separates {names[0]} and {names[2]} was tried on this edge"
     if sentence and len(set(re.findall(r"{\d}", sentence))) == len(names):
         return sentence.format(*names)
-    if rule == "R4" and len(names) > 3:
+    if change.kind == REMOVED and rule == "R′4" and names:
+        return f"part of a set that separates {names[0]} and {names[-1]} was tried on this edge"
+    if rule in ("R4", "R′4") and len(names) > 3:
         return _discriminated(change, names)
     if rule == "R′9" and names:
         a, d = names[0], names[-1]
@@ -194,7 +200,7 @@ _ORIGINS = {
     ASSUMED: "assumed as background knowledge, not tested",
     "constant": "not tested, because one of the two columns is constant",
     "carried over": "carried over from the previous iteration",
-    "closing": "taken as certain at the end, although a cap cut its search short",
+    "closing": "since the search for separating sets has ended",
 }
 
 
@@ -205,10 +211,10 @@ def reason(window: Window, change: Change) -> str:
     if found := premise(window, change):
         return f"by rule {change.rule} ({found})"
     if change.kind in (SEARCHED, CERTAIN):
-        return f"since the {change.rule} phase has no set left to try".replace("  ", " ")
+        return f"since the {change.rule} phase has no set left to try"
     if change.kind == REMOVED:
-        return f"in the {change.rule} phase".replace("  ", " ")
-    return f"by rule {change.rule}" if change.rule else "for no recorded reason"
+        return f"in the {change.rule} phase"
+    return f"by rule {change.rule}"
 
 
 def change_text(window: Window, change: Change) -> str:
@@ -216,7 +222,7 @@ def change_text(window: Window, change: Change) -> str:
     at, why = window.label(change.at), reason(window, change)
     edge = f"The edge between {pair_text(window, change.at, change.other)}"
     if change.kind == REMOVED:
-        tests = some((outcome_text(window, test) for test in change.tests), 3)
+        tests = some((outcome_text(window, test) for test in dict.fromkeys(change.tests)), 3)
         pair = pair_text(window, *window.align(change.at, change.other)[:2])
         return f"{edge} is removed, {why}" + (
             f": {pair} are independent {tests}." if tests else "."
