@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.baselines import svar_fci, svar_rfci
 from ..analysis.discovery import lpcmci
 from ..analysis.simulation import Model, figure_1_model
 from .models import FAMILIES
@@ -34,7 +35,11 @@ def grid(**options: Any) -> list[Setting]:
     return [dict(zip(options, values, strict=True)) for values in product(*axes)]
 
 # %% ../../nbs/7_experiments/03_runs.ipynb #09377ce6
-_METHODS: dict[str, Callable[..., Any]] = {"lpcmci": lpcmci}
+_METHODS: dict[str, Callable[..., Any]] = {
+    "lpcmci": lpcmci,
+    "svar_fci": svar_fci,
+    "svar_rfci": svar_rfci,
+}
 
 
 def _plain(key: Any, value: Any) -> Any:
