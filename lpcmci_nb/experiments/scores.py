@@ -46,14 +46,14 @@ def _tests(found: Any, shape: tuple[int, ...]) -> NDArray[np.float64]:
     values = np.full((2, *shape), np.nan)
     if isinstance(found, Result):
         largest: dict[tuple[int, int], int] = {}
-        for entry in last_iteration(found._record):
+        for entry in last_iteration(found._findings.record):
             if isinstance(entry, Trial):
                 size = entry.outcome.given.bit_count()
                 largest[entry.a, entry.b] = max(size, largest.get((entry.a, entry.b), 0))
         for (a, b), size in largest.items():
             lag, variable = divmod(a, shape[0])
             i, j = (variable, b) if lag else sorted((a, b))
-            if weakest := found._weakest.get((a, b)):
+            if weakest := found._findings.weakest.get((a, b)):
                 values[:, i, j, lag] = abs(weakest.statistic), size
     return values
 
