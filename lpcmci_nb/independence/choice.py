@@ -10,12 +10,18 @@ from typing import Any
 
 from ..graphs.errors import InputError
 from .batches import BatchedParCorr
+from .gpdc import GPDC
+from .gtest import GTest
 from .series import Series
 from .tester import Tester
 
 # %% ../../nbs/2_independence/30_choice.ipynb #7cacef61
 def make_tester(test: Any, series: Series) -> Tester:
     """A fresh tester for these data."""
+    if test == "gtest":
+        return GTest(series)
+    if test == "gpdc":
+        return GPDC(series)
     if test != "parcorr":
         raise InputError(f"test must be 'parcorr', not {test!r}.")
     return BatchedParCorr(series)
