@@ -17,7 +17,7 @@ from .marks import CERTAIN, LEFT_SYMBOL, REMOVED, SEARCHED, Change, mirrored
 from .nodes import Node, Window
 from .stationary import Graph
 
-# %% ../../nbs/1_graphs/04_notation.ipynb #7be1b6e2
+# %% ../../nbs/1_graphs/04_notation.ipynb #d4d28b62
 _MARKS = {symbol: mark for mark, symbol in LEFT_SYMBOL.items()}
 
 
@@ -26,7 +26,10 @@ def graph_from_edges(window: Window, edges: Iterable[tuple[Node, str, Node]]) ->
     graph, wanted = Graph(window), set()
     for a, edge, b in edges:
         if a == b or not re.fullmatch(r"[-<ox][-?LR!][->ox]", edge):
-            raise InputError(f"{window.label(a)} {edge} {window.label(b)} is not an edge.")
+            raise InputError(
+                f"{window.label(a)} {edge} {window.label(b)} is not an edge. "
+                "Join two different nodes by three characters, such as -->, <-> or o?o."
+            )
         if (-window.lag(a), a) > (-window.lag(b), b):
             a, edge, b = b, mirrored(edge), a
         wanted.add(window.align(a, b)[:2])
@@ -43,13 +46,16 @@ def graph_from_edges(window: Window, edges: Iterable[tuple[Node, str, Node]]) ->
             graph.apply(Change(REMOVED, a, b))
     return graph
 
-
+# %% ../../nbs/1_graphs/04_notation.ipynb #dd77199b
 def parse_graph(text: str, window: Window | None = None) -> Graph:
     """Read chains such as `X(t-1) o-> X(t) <!> Y(t)`, separated by commas or line breaks.
 
     Without a `window`, the variables are taken in alphabetical order, up to the largest lag.
     """
     chains = [chain.split() for chain in re.split(r"[,\n]", text) if chain.strip()]
+    for chain in chains:
+        if len(chain) % 2 == 0:
+            raise InputError(f"In {' '.join(chain)!r}, put one edge between each two nodes.")
     if window is None:
         names = sorted({word.split("(")[0] for chain in chains for word in chain[::2]})
         window = Window(names, max(map(int, re.findall(r"\(t-(\d+)\)", text)), default=0))
@@ -60,7 +66,7 @@ def parse_graph(text: str, window: Window | None = None) -> Graph:
     ]
     return graph_from_edges(window, edges)
 
-
+# %% ../../nbs/1_graphs/04_notation.ipynb #d83ba486
 def graph_from_array(array: NDArray[np.str_], names: Sequence[str]) -> Graph:
     """The graph that `Graph.to_array` would turn into this array."""
     window = Window(names, array.shape[2] - 1)

@@ -84,7 +84,7 @@ def _r3(g: _Marks, b: Node, c: Node) -> bool:
     sides = [a for a in g.into(b) if g.at[c].get(a) == CIRCLE]
     return any(g.apart(a, d) for a, d in combinations(sides, 2))
 
-
+# %% ../../nbs/1_graphs/11_pag.ipynb #eff09cb3
 def _r4(g: _Marks, b: Node, c: Node) -> bool:
     """A discriminating path for b ends in b o-* c."""
     parents = g.parents(c)
@@ -99,7 +99,7 @@ def _r4(g: _Marks, b: Node, c: Node) -> bool:
         todo += fresh
     return False
 
-
+# %% ../../nbs/1_graphs/11_pag.ipynb #9e178cf7
 def _r8(g: _Marks, b: Node, c: Node) -> bool:
     """b --> a --> c."""
     return any(g.at[b].get(a) == TAIL for a in g.parents(c))
