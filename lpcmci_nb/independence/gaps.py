@@ -6,8 +6,9 @@
 __all__ = ['GappyParCorr', 'partial_correlation']
 
 # %% ../../nbs/2_independence/14_gaps.ipynb #12687b54
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, combinations, islice
 from math import hypot
 
 import numpy as np
@@ -19,12 +20,13 @@ from ..graphs.nodes import Node, NodeSet, members, node_set
 from .batches import BatchedParCorr
 from lpcmci_nb.independence.parcorr import (
     least_squares_correlation,
+    less_margin,
     rounding_shares,
     t_test,
     well_conditioned,
 )
 from .series import Floats, Series, Times
-from .tester import Tester
+from .tester import UNTESTED, Tester, subsets, weaker
 
 # %% ../../nbs/2_independence/14_gaps.ipynb #aae1a05e
 _MOST_NODES = 200
@@ -44,7 +46,7 @@ def _standardised(values: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 class _Products:
-    """Sums of products of nodes, over the rows where all are present. Node -1 is the intercept."""
+    """Sums of products of nodes, over the rows where all are present. The intercept comes last."""
 
     def __init__(self, series: Series, filled: Floats) -> None:
         (length, n), window = series.values.shape, series.window
@@ -60,38 +62,95 @@ class _Products:
         self.gappy = node_set(
             i for i, start in enumerate(self.starts) if self.gaps[start].take(rows).any()
         )
-        self.total, self.lacking = self._over(rows, nodes), None
-        if window.size <= _MOST_NODES:
-            self.lacking = np.zeros((self.side,) * 3)
-            for i in members(self.gappy):
-                self.lacking[i] = self._over(rows[self.gaps[self.starts[i]][rows] > 0], nodes)
+        self.total, self.tabulated = self.over(rows, nodes), window.size <= _MOST_NODES
+        self.lacking = np.zeros((self.side * self.tabulated,) * 3)
+        for i in members(self.gappy if self.tabulated else 0):
+            self.lacking[i] = self.over(rows[self.gaps[self.starts[i]][rows] > 0], nodes)
         # A row is read if it lacks more nodes than this. One that is not in use never does.
-        self.counter = np.uint16 if self.lacking is None else np.uint8
+        self.counter = np.uint8 if self.tabulated else np.uint16
         self.allowed = np.full(length - window.tau_max, np.iinfo(self.counter).max, self.counter)
-        self.allowed[rows] = self.lacking is not None
+        self.allowed[rows] = self.tabulated
 
-    def _over(self, rows: Times, nodes: Times, weights: np.ndarray | None = None) -> Floats:
+    def over(self, rows: Times, nodes: Times, weights: np.ndarray | None = None) -> Floats:
         """The weighted sum of products over some rows, halved until they fit in the cache."""
         if len(rows) > 2**17 // len(nodes) + len(nodes):
             first, second = (
-                self._over(rows[half], nodes, None if weights is None else weights[half])
+                self.over(rows[half], nodes, None if weights is None else weights[half])
                 for half in (slice(len(rows) // 2), slice(len(rows) // 2, None))
             )
             return first + second
         z = self.values.take(self.offsets.take(nodes)[:, None] + rows * self.width)
         return (z if weights is None else z * weights).dot(z.T)
 
-    def among(self, nodes: Times) -> Floats:
-        """The matrix for these nodes, of which the first is the intercept."""
-        missing = np.add.reduce(self.gaps[self.starts.take(nodes[1:])], 0, self.counter)
+    def missing(self, nodes: Times) -> np.ndarray:
+        """For each row, how many of these nodes it lacks."""
+        return np.add.reduce(self.gaps[self.starts.take(nodes)], 0, self.counter)
+
+    def among(self, nodes: Times, needed: Times) -> Floats:
+        """The matrix for these nodes, over the rows that are complete for the needed ones."""
+        missing = self.missing(needed)
         rows = (missing > self.allowed).nonzero()[0]
         cells = nodes[:, None] * self.side + nodes
-        if self.lacking is None:
-            return self.total.take(cells) - self._over(rows, nodes)
-        subtracted = np.add.reduce(self.lacking.take(cells + nodes[1:, None, None] * self.side**2))
-        return self.total.take(cells) - subtracted + self._over(rows, nodes, missing[rows] - 1.0)
+        if not self.tabulated:
+            return self.total.take(cells) - self.over(rows, nodes)
+        subtracted = np.add.reduce(self.lacking.take(cells + needed[:, None, None] * self.side**2))
+        return self.total.take(cells) - subtracted + self.over(rows, nodes, missing[rows] - 1.0)
+
+# %% ../../nbs/2_independence/14_gaps.ipynb #63187df8
+class _Family:
+    """The tests of one pair, given a base and some of the candidates."""
+
+    def __init__(self, products: _Products, core: list[Node], candidates: Sequence[Node]) -> None:
+        self.products, self.n = products, len(candidates)
+        self.nodes = np.array([*candidates, products.side - 1, *core])  # the pair comes last
+        self.total = products.among(self.nodes, np.array(core))
+        lacks = products.gaps[products.starts.take(candidates)]
+        lacks_core = products.missing(np.array(core)) > 0
+        missing = np.add.reduce(lacks, 0, products.counter) + lacks_core
+        rows = (missing > products.allowed).nonzero()[0]
+        self.lacks, self.lacks_core = lacks.take(rows, 1), lacks_core[rows]
+        self.row_starts = rows * products.width
+
+    def _put_back(self, picks: Times, nodes: Times) -> Floats:
+        """For each test, the third term. Its rows are stacked, and padded with zeros."""
+        missing = (np.add.reduce(self.lacks[picks.T], 0, np.uint8) + self.lacks_core).ravel()
+        twice = (missing > 1).nonzero()[0]
+        bounds = twice.searchsorted(np.arange(len(picks) + 1) * len(self.row_starts))
+        counts = np.diff(bounds)
+        used = np.arange(counts.max()) < counts[:, None]
+        starts, weights = np.zeros(used.shape, dtype=np.intp), np.zeros(used.shape)
+        starts[used] = self.row_starts[twice % len(self.row_starts)]
+        weights[used] = missing[twice] - 1
+        z = self.products.values.take(self.products.offsets[nodes][:, :, None] + starts[:, None])
+        return (z * weights[:, None]) @ z.transpose(0, 2, 1)
+
+    def matrices(self, picks: Times) -> Floats:
+        """One matrix for each row of positions among the candidates."""
+        side, lacking = len(self.nodes), self.products.lacking
+        shared = np.broadcast_to(np.arange(self.n, side), (len(picks), side - self.n))
+        places = np.hstack((shared[:, :1], picks, shared[:, 1:]))
+        nodes = self.nodes[places]
+        stack = self.total.take(places[:, :, None] * side + places[:, None])
+        cells = nodes[:, :, None] * len(lacking) + nodes[:, None]
+        for chosen in self.nodes[picks.T]:
+            stack -= lacking.take(cells + chosen[:, None, None] * len(lacking) ** 2)
+        return stack + self._put_back(picks, nodes)
+
+    def correlations(self, picks: Times) -> list[tuple[float, float]]:
+        """Each test's correlation and share of the rows; none if any matrix is ill-conditioned."""
+        stack = self.matrices(picks)
+        try:
+            np.linalg.cholesky(stack + less_margin(np.zeros_like(stack[0])))
+        except np.linalg.LinAlgError:
+            return []
+        shared, own = np.linalg.cholesky(stack)[:, -1, -2:].T
+        found = shared / np.hypot(shared, own)
+        return list(zip(found.tolist(), stack[:, 0, 0].tolist(), strict=True))
 
 # %% ../../nbs/2_independence/14_gaps.ipynb #e0f0b5e1
+_FEW = 8  # up to this many tests, one by one is quicker
+
+
 class GappyParCorr(BatchedParCorr):
     """Partial correlation, each test on the rows that are complete for its own nodes."""
 
@@ -102,24 +161,48 @@ class GappyParCorr(BatchedParCorr):
         self._gappy, copies = self._products.gappy, series.window.tau_max + 1
         self._precision = np.tile(series.precision, copies)
         self._rounding = np.tile(rounding_shares(means, spreads, series.precision), copies)
+        self._ahead: dict[tuple[Node, Node, NodeSet], tuple[float, float]] = {}
 
     def compute(self, a: Node, b: Node, given: NodeSet) -> Outcome:
         """Factorise the sums of products over the complete rows."""
+        length = len(self._series.values)
+        if ready := self._ahead.get((a, b, given)):
+            return t_test(ready[0], given, round(ready[1] * length))
         if not (given | 1 << a | 1 << b) & self._gappy:
             return super().compute(a, b, given)
-        nodes = [*members(given), a, b]
-        matrix = self._products.among(np.array([self.window.size, *nodes]))
+        nodes = np.array((self.window.size, *members(given), a, b))
+        matrix = self._products.among(nodes, nodes[1:])
         if well_conditioned(matrix):
-            rows = round(matrix.item(0) * len(self._series.values))
-            factor = dpotrf(matrix.T, 1, 0, 1)[0]
+            rows, factor = round(matrix.item(0) * length), dpotrf(matrix.T, 1, 0, 1)[0]
             shared, own = factor.item(-1, -2), factor.item(-1, -1)
             return t_test(shared / hypot(shared, own), given, rows)
-        _, sample = self._series.complete(nodes)
-        return t_test(least_squares_correlation(sample, self._precision[nodes]), given, len(sample))
+        _, sample = self._series.complete(nodes[1:].tolist())
+        correlation = least_squares_correlation(sample, self._precision[nodes[1:]])
+        return t_test(correlation, given, len(sample))
 
-    def _way(self, a: Node, b: Node, base: NodeSet, candidates: Sequence[Node]) -> type[Tester]:
-        """Batches need the same rows for all their tests."""
-        return Tester if (base | node_set((a, b, *candidates))) & self._gappy else BatchedParCorr
+    def _outcomes(
+        self,
+        a: Node,
+        b: Node,
+        base: NodeSet,
+        candidates: Sequence[Node],
+        size: int,
+        limit: int | None = None,
+    ) -> Iterator[Outcome]:
+        """The tests of a family in order. The likeliest goes alone, the rest are worked ahead."""
+        picks = combinations(range(len(candidates)), size)
+        rest, family = islice(zip(subsets(candidates, size), picks, strict=True), limit), None
+        length, count = len(self._series.values), 1
+        while chunk := [((a, b, base | extra), pick) for extra, pick in islice(rest, count)]:
+            fresh = {key: pick for key, pick in chunk if key not in self._cache}
+            if len(fresh) > _FEW and self._products.tabulated:
+                self.tick()
+                family = family or _Family(self._products, [*members(base), a, b], candidates)
+                found = family.correlations(np.array(list(fresh.values())))
+                self._ahead = dict(zip(fresh, found, strict=False))
+            for key, _ in chunk:
+                yield self.test(*key)
+            count = min(64, 2**19 // length + 1)  # so a very long series goes one by one
 
     def first_separating(
         self,
@@ -131,9 +214,15 @@ class GappyParCorr(BatchedParCorr):
         alpha: float,
         limit: int | None = None,
     ) -> Outcome:
-        """In batches if no node has a gap, and otherwise one by one."""
-        way = self._way(a, b, base, candidates)
-        return way.first_separating(self, a, b, base, candidates, size, alpha, limit)
+        """The answer of testing one by one."""
+        if not (base | node_set((a, b, *candidates))) & self._gappy:
+            return super().first_separating(a, b, base, candidates, size, alpha, limit)
+        weakest = UNTESTED
+        for outcome in self._outcomes(a, b, base, candidates, size, limit):
+            if outcome.p_value > alpha:
+                return outcome
+            weakest = weaker(weakest, outcome)
+        return weakest
 
     def all_separating(
         self,
@@ -144,9 +233,11 @@ class GappyParCorr(BatchedParCorr):
         max_size: int,
         alpha: float,
     ) -> Iterable[NodeSet]:
-        """In batches if no node has a gap, and otherwise one by one."""
-        way = self._way(a, b, base, candidates)
-        return way.all_separating(self, a, b, base, candidates, max_size, alpha)
+        """The answer of testing one by one."""
+        if not (base | node_set((a, b, *candidates))) & self._gappy:
+            return super().all_separating(a, b, base, candidates, max_size, alpha)
+        families = (self._outcomes(a, b, base, candidates, size) for size in range(max_size + 1))
+        return (test.given for test in chain.from_iterable(families) if test.p_value > alpha)
 
 
 def partial_correlation(series: Series) -> Tester:
