@@ -43,10 +43,10 @@ def draw_model(seed: int) -> tuple[lp.Oracle, int]:
         (c, int(tau_max > 0 and rng.random() < 0.25), e) for c, _, e in NEEDS_SECOND_PHASE.links
     ]
     links += [(v, 1, v) for v in range(5) if tau_max and rng.random() < 0.15]
-    links += [(v, rng.randint(0, min(tau_max, 1)), 5) for v in rng.sample(range(5), 2)]
+    links += [(v, rng.randint(0, min(tau_max, 1)), 99) for v in rng.sample(range(5), 2)]
     if tau_max and rng.random() < 0.3:
-        links.append((rng.randrange(6), 1, rng.randrange(6)))
-    return lp.Oracle(links, range(6)), tau_max
+        links.append((rng.randrange(5), 1, rng.randrange(5)))
+    return lp.Oracle(links, [*range(5), 99]), tau_max
 
 
 def compare(found: Graph, truth: Graph, validator: Validator) -> set[str]:

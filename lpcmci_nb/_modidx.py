@@ -1444,6 +1444,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'lpcmci_nb/search/removal.py'),
                                           'lpcmci_nb.search.removal.Round._among_subsets': ( '5_search/removal.html#round._among_subsets',
                                                                                              'lpcmci_nb/search/removal.py'),
+                                          'lpcmci_nb.search.removal.Round._cut': ( '5_search/removal.html#round._cut',
+                                                                                   'lpcmci_nb/search/removal.py'),
                                           'lpcmci_nb.search.removal.Round.commit': ( '5_search/removal.html#round.commit',
                                                                                      'lpcmci_nb/search/removal.py'),
                                           'lpcmci_nb.search.removal.Round.try_to_separate': ( '5_search/removal.html#round.try_to_separate',

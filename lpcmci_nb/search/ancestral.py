@@ -18,7 +18,7 @@ from .state import Search
 from ..theory.ancestors import default_conditions
 from ..theory.apds import apds
 
-# %% ../../nbs/5_search/06_ancestral.ipynb #cacc5964
+# %% ../../nbs/5_search/06_ancestral.ipynb #5dcc9db4
 def search_both_ends(
     current: Round, a: Node, b: Node, base: NodeSet, around: Callable[[Graph, Node, Node], NodeSet]
 ) -> None:
@@ -29,7 +29,7 @@ def search_both_ends(
             pool = around(graph, end, other) & ~base
             if pool.bit_count() >= current.p:
                 current.try_to_separate(a, b, end, base, pool)
-            elif (a, b) not in current.search.capped:
+            elif (end, other) not in current.search.cut_ends:
                 graph.apply(Change(SEARCHED, end, other, current.phase))
 
 

@@ -13,7 +13,7 @@ from ..graphs.marks import Change, Outcome
 from ..graphs.nodes import Node, Window
 from ..graphs.stationary import Graph, replay
 
-# %% ../../nbs/5_search/01_record.ipynb #de9c3f1b
+# %% ../../nbs/5_search/01_record.ipynb #1742141f
 START = "start"  # the phase that begins an iteration with the complete graph
 
 
@@ -36,7 +36,7 @@ class Trial(NamedTuple):
 
 Entry = Stage | Trial | Change
 
-
+# %% ../../nbs/5_search/01_record.ipynb #9a1b5393
 def last_iteration(record: Sequence[Entry]) -> Sequence[Entry]:
     """The entries since the graph was last made complete."""
     starts = [i for i, entry in enumerate(record) if type(entry) is Stage and entry.phase == START]

@@ -77,7 +77,7 @@ def _try_sets(
             break
     return [weakest]
 
-# %% ../../nbs/5_search/05_removal.ipynb #1a3c75b5
+# %% ../../nbs/5_search/05_removal.ipynb #3a87e00e
 class Round:
     """All searches with sets of size p. Findings wait until `commit`, so no search sees another."""
 
@@ -94,7 +94,7 @@ class Round:
         if p == 0:
             outcomes = [search.tester.test(a, b, base)]
         elif self.caps.max_p is not None and p > self.caps.max_p:
-            search.capped[a, b] = self.phase
+            self._cut(a, b, end)
             return
         else:
             outcomes = self._among_subsets(a, b, end, base, pool)
@@ -118,10 +118,14 @@ class Round:
             if limit is not None:  # smaller sets may have gone untried
                 return list(make_weakly_minimal(search.tester, search.alpha, a, b, outcomes, base))
         elif cut_short:
-            search.capped[a, b] = self.phase
+            self._cut(a, b, end)
         else:
             search.failed.keep((a, b, base, pool, p), outcomes[0])
         return outcomes
+
+    def _cut(self, a: Node, b: Node, end: Node) -> None:
+        self.search.capped[a, b] = self.phase
+        self.search.cut_ends.add((end, a if end == b else b))
 
     def commit(self) -> None:
         """Remember the tests made since the last commit, and remove the edges they separated."""

@@ -16,7 +16,7 @@ from .record import START, Entry, Stage
 from ..theory.memory import Memory
 from ..theory.votes import Votes
 
-# %% ../../nbs/5_search/02_state.ipynb #8de7565e
+# %% ../../nbs/5_search/02_state.ipynb #d07c5cd5
 class Search:
     """One run. The graph and the memory last an iteration; the record and caches last it all."""
 
@@ -38,6 +38,7 @@ class Search:
         self.votes = Votes(self.graph, self.memory, tester, alpha, max_p_vote)
         self.failed: Cache[tuple[Node, Node, NodeSet, NodeSet, int], Outcome] = Cache(200_000)
         self.capped: dict[Pair, str] = {}  # the pairs whose search a cap cut short, and the phase
+        self.cut_ends: set[Pair] = set()  # each (end, other) that a cap kept from being searched
         self.parentships: list[list[Pair]] = []  # the edges a --> b that each iteration found
         self.truth: Callable[[], Graph] | None = None  # gives the true PAG, if the model is known
         self.stage = Stage(0, START)
@@ -58,7 +59,7 @@ class Search:
         """Begin an iteration with the complete graph, empty memories and the assumptions."""
         self.graph = self.votes.graph = Graph(self.window)
         self.memory = self.votes.memory = Memory(self.window)
-        self.capped, self.votes.capped = {}, set()
+        self.capped, self.cut_ends, self.votes.capped = {}, set(), set()
         self.graph.watch = self.log
         self.stage = Stage(iteration, START)
         self.log(self.stage)
