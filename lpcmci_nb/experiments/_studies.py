@@ -37,7 +37,7 @@ def _points(methods: list[Setting] = FOUR, **changes: Any) -> list[Setting]:
     return [point | method for point in grid(**options) for method in methods]
 
 
-_FINE, _COARSE = [0, 0.5, 0.9, 0.95, 0.99], [0, 0.5, 0.95]
+_FINE, _COARSE = [0, 0.5, 0.95, 0.99], [0, 0.5, 0.95]
 _EACH_K = grid(method="lpcmci", k=range(5))
 _FIGURE_1 = {"family": "figure_1", "n": None, "hidden": None, "autocorrelation": 0.9, "tau_max": 2}
 _TIMELESS = {"family": "timeless", "autocorrelation": None, "tau_max": 0}
@@ -48,8 +48,8 @@ STUDIES = {
     "figure_1": Study(_points(_EACH_K + BASELINES, **_FIGURE_1), 500),
     "figure_2a": Study(_points(_EACH_K, autocorrelation=_FINE), 500),
     "figure_2b": Study(_points(autocorrelation=_FINE), 500),
-    "figure_2c": Study(_points(n=[3, 5, 7, 10]), 500),
-    "figure_2d": Study(_points(tau_max=[3, 5, 7, 10]), 500),
+    "figure_2c": Study(_points(n=[3, 5, 10]), 500),
+    "figure_2d": Study(_points(tau_max=[3, 5, 10]), 500),
     "variables": Study(_points(length=200, autocorrelation=_COARSE, n=[3, 5, 10]), 100),
     "lags": Study(_points(autocorrelation=_COARSE, tau_max=[3, 5, 10]), 100),
     "length": Study(_points(autocorrelation=[0.5, 0.95], n=[3, 5], length=[200, 500, 1000]), 100),
