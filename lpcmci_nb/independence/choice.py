@@ -6,22 +6,66 @@
 __all__ = ['make_tester']
 
 # %% ../../nbs/2_independence/30_choice.ipynb #4f9c8fb0
+from collections.abc import Callable
+from inspect import signature
 from typing import Any
 
+import numpy as np
+
 from ..graphs.errors import InputError
-from .batches import BatchedParCorr
+from .gaps import partial_correlation
 from .gpdc import GPDC
 from .gtest import GTest
+from .mixed import Mixed
+from .own_test import OwnTest
+from .robust_parcorr import robust_partial_correlation
 from .series import Series
 from .tester import Tester
+from .tigramite_tests import TigramiteTest
 
-# %% ../../nbs/2_independence/30_choice.ipynb #7cacef61
+# %% ../../nbs/2_independence/30_choice.ipynb #5574631b
+_FOR_QUANTITIES: dict[str, Callable[[Series], Tester]] = {
+    "parcorr": partial_correlation,
+    "robust_parcorr": robust_partial_correlation,
+    "gpdc": GPDC,
+}
+_BY_NAME = _FOR_QUANTITIES | {"gtest": GTest, "mixed": Mixed}
+
+
+def _require_quantities(test: str, series: Series) -> None:
+    for variable in sorted(series.categorical):
+        column = series.values[:, variable]
+        if (labels := len(np.unique(column[~np.isnan(column)]))) > 2:
+            raise InputError(
+                f"Column {series.window.names[variable]!r} is categorical with {labels} labels, "
+                f"but test={test!r} needs quantities. Use test='mixed', or test='gtest' if all "
+                "columns are categorical."
+            )
+
+
+def _takes_three_arrays(test: Any) -> bool:
+    try:
+        signature(test).bind("x", "y", "z")
+    except TypeError:  # not callable, or not like this
+        return False
+    except ValueError:  # compiled code may not tell its signature
+        return True
+    return True
+
+
 def make_tester(test: Any, series: Series) -> Tester:
     """A fresh tester for these data."""
-    if test == "gtest":
-        return GTest(series)
-    if test == "gpdc":
-        return GPDC(series)
-    if test != "parcorr":
-        raise InputError(f"test must be 'parcorr', not {test!r}.")
-    return BatchedParCorr(series)
+    if isinstance(test, str) and test in _BY_NAME:
+        if test in _FOR_QUANTITIES:
+            _require_quantities(test, series)
+        return _BY_NAME[test](series)
+    if isinstance(test, type):
+        raise InputError(f"test is the class {test.__name__}. Pass an object: {test.__name__}().")
+    if hasattr(test, "run_test_raw"):
+        return TigramiteTest(series, test)
+    if _takes_three_arrays(test):
+        return OwnTest(series, test)
+    raise InputError(
+        f"test must be one of {', '.join(map(repr, _BY_NAME))}, a function test(x, y, z) that "
+        f"returns (statistic, p_value), or a tigramite test object, not {test!r}."
+    )

@@ -13,8 +13,9 @@ import numpy as np
 from ..graphs.marks import Outcome
 from ..graphs.nodes import Node, NodeSet, members
 from .columns import NodeOrder, standardised
-from .distance_correlation import distance_correlation, rank_p_value, ranks
+from .distance_correlation import distance_correlation, rank_p_value
 from .low_rank import EXACT_ROWS, regression_residuals
+from .robust_parcorr import ranks
 from .series import Floats, Series, Times
 from .tester import Cache, Tester
 
