@@ -34,9 +34,15 @@ lint: $(VENV)/.has-dev
 
 notebooks: $(VENV)/.has-dev
 	$(BIN)/nbdev-test --n-workers 2
+	@test -n "$$LPCMCI_RIVERS" || echo "SKIPPED $(NBS)/7_experiments/30_rivers.ipynb: LPCMCI_RIVERS names no folder of river files"
 
 pytest: $(VENV)/.has-dev
 	$(BIN)/pytest -q
+
+# Resumes where it stopped. FRESH=1 starts again, JOBS sets the workers, STUDIES picks some.
+.PHONY: experiments
+experiments: $(VENV)/.has-core
+	$(BIN)/python benchmarks/experiments.py --jobs $(or $(JOBS),1) $(if $(FRESH),--fresh) $(STUDIES)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
