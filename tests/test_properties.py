@@ -1,0 +1,81 @@
+"""Theorems 2 and 3 as properties of generated models."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lpcmci_nb as lp
+from lpcmci_nb.graphs.marks import CIRCLE, Change
+from lpcmci_nb.search.algorithm import run_lpcmci
+from lpcmci_nb.search.state import Search
+from lpcmci_nb.theory.middle_marks import Validator
+
+quick = settings(max_examples=60, derandomize=True, deadline=None, database=None)
+METHODS = st.sampled_from([lp.lpcmci, lp.svar_fci, lp.svar_rfci])
+
+
+@st.composite
+def oracles(draw):
+    """An oracle and a tau_max. Lag-0 links run upwards, and `observed` is in any order."""
+    tau_max = draw(st.integers(0, 2))
+    total = 6 - tau_max
+    variable = st.integers(0, total - 1)
+    drawn = st.tuples(variable, st.integers(0, tau_max), variable)
+    links = [
+        link
+        for link in draw(st.lists(drawn, min_size=4, max_size=10))
+        if link[1] or link[0] < link[2]
+    ]
+    observed = draw(st.permutations(range(total)))[draw(st.integers(0, 2)) :]
+    return lp.Oracle(links, observed), tau_max
+
+
+@quick
+@given(oracles(), st.integers(0, 2))
+def test_every_change_keeps_an_lpcmci_pag(case, k):
+    oracle, tau_max = case
+    validator, changes = Validator(oracle, tau_max), []
+
+    def check(search, entry):
+        if isinstance(entry, Change):
+            changes.append(entry)
+            assert not validator.violations(search.graph), entry
+
+    run_lpcmci(Search(oracle.tester(tau_max), watch=check), k, exhaustive=True)
+    assert changes
+
+
+@quick
+@given(oracles(), st.sampled_from(["R4", "R'4"]))
+def test_no_mark_of_the_true_pag_is_missing(case, rule):
+    oracle, tau_max = case
+    options = {"exhaustive": True, "max_p_non_ancestral": None, "discriminating_rule": rule}
+    found = lp.lpcmci(oracle, tau_max, **options).pag
+    truth = lp.true_pag(oracle.links, oracle.observed, tau_max)
+    assert found.edges() == truth.edges()
+    for a, b in truth.edges():
+        for end in ((a, b), (b, a)):
+            assert truth.mark(*end) in (CIRCLE, found.mark(*end))
+
+
+@quick
+@given(oracles())
+def test_the_baselines_are_sound(case):
+    oracle, tau_max = case
+    validator = Validator(oracle, tau_max)
+    assert not validator.violations(lp.svar_rfci(oracle, tau_max).pag)
+    assert not validator.violations(lp.svar_fci(oracle, tau_max, max_p_non_ancestral=None).pag)
+
+
+@quick
+@given(METHODS, st.integers(0, 10_000), st.permutations(range(4)), st.sampled_from([None, 2]))
+def test_column_order_does_not_matter(method, seed, order, max_sets):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(80, 4)) @ (np.eye(4) + 0.4 * rng.normal(size=(4, 4)))
+    values[1:] += 0.5 * values[:-1] @ rng.normal(size=(4, 4))
+    plain, shuffled = (
+        method(x, 1, 0.3, max_sets_ancestral=max_sets) for x in (values, values[:, order])
+    )
+    assert plain.graph.any()
+    assert (plain.graph[order][:, order] == shuffled.graph).all()
+    np.testing.assert_allclose(plain.p_matrix[order][:, order], shuffled.p_matrix, rtol=1e-6)
