@@ -82,7 +82,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                               'lpcmci_nb/analysis/consensus.py'),
                                               'lpcmci_nb.analysis.consensus.consensus': ( '6_analysis/consensus.html#consensus',
                                                                                           'lpcmci_nb/analysis/consensus.py'),
-                                              'lpcmci_nb.analysis.consensus.stable_parents': ( '6_analysis/consensus.html#stable_parents',
+                                              'lpcmci_nb.analysis.consensus.stable_sources': ( '6_analysis/consensus.html#stable_sources',
                                                                                                'lpcmci_nb/analysis/consensus.py')},
             'lpcmci_nb.analysis.demo_command': { 'lpcmci_nb.analysis.demo_command._comparison': ( '6_analysis/demo_command.html#_comparison',
                                                                                                   'lpcmci_nb/analysis/demo_command.py'),
