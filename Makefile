@@ -44,6 +44,33 @@ pytest: $(VENV)/.has-dev
 experiments: $(VENV)/.has-core
 	$(BIN)/python benchmarks/experiments.py --jobs $(or $(JOBS),1) $(if $(FRESH),--fresh) $(STUDIES)
 
+.PHONY: docs lab install-test lower-bounds
+KATEX := $(VENV)/node_modules/katex
+
+# The site, in _docs/. RENDERER=quarto or smalldocs overrides the choice. Needs npm, for KaTeX.
+docs: $(VENV)/.has-docs $(KATEX)
+	$(BIN)/python -m tools.site --katex $(KATEX) $(if $(RENDERER),--renderer $(RENDERER))
+
+$(KATEX): | $(BIN)/python
+	@command -v npm >/dev/null || { echo "The site's formulas need KaTeX from npm: install Node.js"; exit 1; }
+	npm install --silent --no-audit --no-fund --ignore-scripts --prefix $(VENV) katex@0.16.22
+
+# LAB_FLAGS goes to JupyterLab, as in LAB_FLAGS=--no-browser.
+lab: $(VENV)/.has-course
+	PATH="$(abspath $(BIN)):$$PATH" jupyter lab $(LAB_FLAGS) $(NBS)/index.ipynb
+
+# Installs a wheel, an sdist and a git URL, each into a clean environment, and uses them.
+install-test: $(VENV)/.has-dev
+	$(BIN)/pytest -q tests/install
+
+# The tests, with the oldest release of each dependency that pyproject.toml allows. Needs Python 3.11.
+lower-bounds:
+	@scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(PYTHON) -m venv "$$scratch" && \
+	"$$scratch/bin/python" -m pip install --quiet --only-binary :all: \
+		$$($(PYTHON) -m tools.lower_bounds) pytest hypothesis --editable . && \
+	"$$scratch/bin/python" -m pytest -q --ignore tests/test_site.py
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 

@@ -1,0 +1,23 @@
+# `make docs` fills in the sidebar's contents from the folders of nbs/: see tools/site.
+project:
+  type: website
+  output-dir: _docs
+
+website:
+  title: LPCMCI
+  description: Causal discovery for autocorrelated time series with hidden confounders
+  page-navigation: true
+  search: true
+  navbar:
+    search: true
+  sidebar:
+    style: docked
+    collapse-level: 1
+    contents: auto
+
+format:
+  html:
+    theme: cosmo
+    toc: true
+    toc-depth: 2
+    code-copy: true

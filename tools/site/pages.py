@@ -1,0 +1,115 @@
+"""Turn a notebook as Jupyter shows it into a notebook that a renderer shows the same way."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+Cell = dict[str, Any]
+
+_DIRECTIVE = re.compile(r"#\|\s*([\w-]+)(.*)")
+_FOR_THE_RENDERER = {"code-fold", "code-summary", "echo", "output", "fig-alt", "fig-cap"}
+_FENCED = re.compile(r"(^```.*?^```)", re.M | re.S)
+_HEADING = re.compile(r"^(#{1,6}) +(.+?) *$", re.M)
+_FRAGMENT = re.compile(r"(\]\((?:[^\s():]+\.ipynb)?#)((?:[^\s()]|\([^\s()]*\))+)\)")
+
+
+def notebooks(folder: Path) -> list[Path]:
+    """The notebooks below a folder, in reading order, without checkpoints."""
+    found = sorted(folder.rglob("*.ipynb"))
+    return [path for path in found if ".ipynb_checkpoints" not in path.parts]
+
+
+def read_cells(path: Path) -> list[Cell]:
+    """A notebook's cells, each with its source as one string."""
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return [cell | {"source": "".join(cell["source"])} for cell in cells]
+
+
+def title(path: Path) -> str:
+    """The heading with which a notebook begins."""
+    cells = read_cells(path)
+    found = re.match(r"# +(.+)", cells[0]["source"]) if cells else None
+    if not found or cells[0]["cell_type"] != "markdown":
+        raise ValueError(f"{path} must begin with a markdown cell that starts with '# Title'")
+    return found[1].strip()
+
+
+def anchor(heading: str) -> str:
+    """A heading's id on the site. Jupyter's id for the same heading gives the same answer."""
+    words = re.sub(r"[^\w\s-]", "", heading.lower())
+    return re.sub(r"[\s-]+", "-", words).strip("-") or "section"
+
+
+def _outside_code(change: Callable[[str], str], text: str) -> str:
+    parts = _FENCED.split(text)
+    parts[::2] = map(change, parts[::2])
+    return "".join(parts)
+
+
+def _prose(text: str, seen: Counter[str]) -> Cell:
+    """Give headings ids of our own, so that links do not depend on the renderer."""
+
+    def with_id(heading: re.Match[str]) -> str:
+        name = anchor(heading[2])
+        seen[name] += 1
+        return f"{heading[0]} {{#{name}{f'-{seen[name]}' if seen[name] > 1 else ''}}}"
+
+    def change(part: str) -> str:
+        part = _FRAGMENT.sub(lambda link: f"{link[1]}{anchor(unquote(link[2]))})", part)
+        return _HEADING.sub(with_id, part)
+
+    return {"cell_type": "markdown", "metadata": {}, "source": _outside_code(change, text)}
+
+
+def _static(output: Cell) -> Cell:
+    """An output without its live widget, which needs a kernel."""
+    if "data" not in output:
+        return output
+    return output | {"data": {k: v for k, v in output["data"].items() if "widget" not in k}}
+
+
+def _code(cell: Cell, seen: Counter[str]) -> Iterator[Cell]:
+    lines, directives = cell["source"].splitlines(), {}
+    while lines and (found := _DIRECTIVE.match(lines[0])):
+        directives[found[1]] = found[2].strip(": ")
+        del lines[0]
+    if "hide" in directives or not "".join(lines).strip():
+        return
+    outputs = [_static(output) for output in cell["outputs"]]
+    texts = [output.get("data", {}).get("text/markdown") for output in outputs]
+    if directives.get("echo") == "false" and all(texts):  # prose that the cell computes
+        yield from (_prose("".join(text), seen) for text in texts)
+        return
+    if directives.keys() & {"export", "exports", "exporti"}:
+        directives |= {"code-fold": "show", "code-summary": '"In the package"'}
+    options = [f"#| {key}: {directives[key]}" for key in directives if key in _FOR_THE_RENDERER]
+    yield cell | {"metadata": {}, "source": "\n".join(options + lines), "outputs": outputs}
+
+
+def page(path: Path) -> dict[str, Any]:
+    """The notebook to render: front matter, prose with anchors, and the code that is shown."""
+    front, (first, *rest) = {"title": title(path)}, read_cells(path)
+    opening = first["source"].partition("\n")[2].lstrip("\n")
+    if summary := re.match(r"(> .*\n?)+", opening):
+        front["subtitle"] = " ".join(line[2:] for line in summary[0].splitlines())
+        opening = opening[summary.end() :]
+    top = f"[]{{#{anchor(front['title'])}}}"
+    seen = Counter([anchor(front["title"])])
+    matter = "".join(f"{k}: {json.dumps(v, ensure_ascii=False)}\n" for k, v in front.items())
+    cells = [{"cell_type": "raw", "metadata": {}, "source": f"---\n{matter}---"}]
+    cells.append(_prose(f"{top}\n\n{opening}", seen))
+    for cell in rest:
+        cells += (
+            _code(cell, seen) if cell["cell_type"] == "code" else [_prose(cell["source"], seen)]
+        )
+    kernel = {"display_name": "python3", "language": "python", "name": "python3"}
+    return {
+        "cells": [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)],
+        "metadata": {"kernelspec": kernel},
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
