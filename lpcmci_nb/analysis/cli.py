@@ -16,6 +16,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import lpcmci_nb
+from .course import add_course
 from .demo_command import add_demo
 from .run_command import add_run
 from ..graphs.errors import DataWarning, InputError
@@ -24,9 +25,11 @@ from ..graphs.errors import DataWarning, InputError
 _COMMANDS: dict[str, Callable[[ArgumentParser], None]] = {
     "run": add_run,
     "demo": add_demo,
+    "course": add_course,
 }
 _EPILOG = """examples:
   lpcmci demo --plot demo.png
+  lpcmci course my-course
   lpcmci run plant.csv --tau-max 2
   lpcmci run --help"""
 _EXIT_CODES = """exit codes:
