@@ -9,7 +9,7 @@ NBS := $(call setting,nbs_path)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test export in-step lint notebooks pytest
+.PHONY: browser demo test export in-step lint notebooks pytest
 
 demo: $(VENV)/.has-core
 	$(BIN)/lpcmci demo --plot demo.png
@@ -70,6 +70,10 @@ lower-bounds:
 	"$$scratch/bin/python" -m pip install --quiet --only-binary :all: \
 		$$($(PYTHON) -m tools.lower_bounds) pytest hypothesis --editable . && \
 	"$$scratch/bin/python" -m pytest -q --ignore tests/test_site.py
+
+# The widgets in a real browser. Needs Chromium on PATH, or its path in LPCMCI_BROWSER.
+browser: $(VENV)/.has-browser
+	$(BIN)/pytest -q tests/browser
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -6,12 +6,15 @@
 __all__ = ['autocorrelation_frame', 'autocorrelation_playground']
 
 # %% ../../nbs/6_analysis/31_autocorrelation.ipynb #00588cc7
+import warnings
+
 from .baselines import svar_fci
 from .discovery import lpcmci
 from .live import Frame, Live, slider
 from .result import Result
 from .simulation import figure_1_model
 from ..graphs.drawing import draw_panels
+from ..graphs.errors import DataWarning
 
 # %% ../../nbs/6_analysis/31_autocorrelation.ipynb #5d2bdf1b
 _LINKS = {("X(t)", "Y(t)"): (0, 1, 0), ("Y(t-1)", "Z(t)"): (1, 2, 1)}
@@ -34,10 +37,12 @@ def autocorrelation_frame(autocorrelation: float, samples: int, seed: int) -> Fr
     panels = {"true PAG": model.true_pag(2)}
     lines = [f"Autocorrelation {autocorrelation:g}, {samples:,} samples, data set {seed}"]
     for name, method in (("SVAR-FCI", svar_fci), ("LPCMCI", lpcmci)):
-        results = [method(each, 2, 0.01, progress=False) for each in data]
+        # A long memory can pass for a unit root, but this model is known to be stationary.
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            results = [method(each, 2, 0.01, progress=False) for each in data]
         panels[name] = results[seed].pag
         lines += _verdict(name, results, results[seed])
-    return Frame(draw_panels(panels, changed=list(_LINKS), legend=True), "\n".join(lines))
+    return Frame(draw_panels(panels, changed=list(_LINKS)), "\n".join(lines))
 
 
 def autocorrelation_playground() -> Live:

@@ -71,11 +71,13 @@ def capped_edges(findings: Findings) -> list[Pair]:
 def _provisional(findings: Findings, why: str) -> str:
     stage = next((e for e in reversed(findings.record) if isinstance(e, Stage)), None)
     where = f" in {stage_text(stage)}" if findings.stopped and stage else ""
-    doubtful = counted(len(doubtful_edges(findings.graph)), "edge")
-    return (
-        f"Provisional graph: {why}{where}. A middle mark (?, L, R or !) is left on {doubtful}. "
-        "A full search may remove such edges, and decide more circles."
-    )
+    text = f"Provisional graph: {why}{where}."
+    if doubtful := len(doubtful_edges(findings.graph)):
+        text += (
+            f" A middle mark (?, L, R or !) is left on {counted(doubtful, 'edge')}. "
+            "A full search may remove such edges, and decide more circles."
+        )
+    return text
 
 
 def cautions(findings: Findings) -> list[str]:

@@ -31,11 +31,12 @@ _METHODS: dict[str, Callable[..., Result]] = {
     "svar_rfci": svar_rfci,
 }
 _TESTS = ("parcorr", "robust_parcorr", "gpdc", "gtest", "mixed")
+_Run = tuple[Result, list[str]]  # a result and its warnings
 
 
 def _run(
     data: Any, options: dict[str, Any], method: str, test: Any, tau_max: int, alpha: float, k: Any
-) -> tuple[Result, list[str]]:
+) -> _Run:
     if method not in _METHODS:
         raise InputError(f"method must be one of {', '.join(_METHODS)}, not {method!r}.")
     own = {"k": k} if method == "lpcmci" else {}
@@ -56,7 +57,7 @@ def _choices(graph: Graph, kept: Any, most_absent: int = 500) -> list[tuple[str,
     return [("nothing", ()), *edges, *((f"no edge: {pair_text(window, *p)}", p) for p in absent)]
 
 
-def _frame(result: Result, notes: list[str], picture: str, pair: Any) -> "Frame":
+def _frame(result: Result, notes: list[str], kind: str, pair: Any) -> "Frame":
     from lpcmci_nb.analysis.live import Frame
 
     lines = [result._headline(), *notes, *(f"Caution: {caution}" for caution in result.cautions)]
@@ -67,7 +68,8 @@ def _frame(result: Result, notes: list[str], picture: str, pair: Any) -> "Frame"
         lines.append(result.explain(result.names[source], result.names[target], lag))
     else:
         lines.append("Choose a pair under “explain” to see why it has its edge, or none.")
-    figure = result.plot(picture, changed=[pair] if pair else [])
+    removed = [pair] if pair and not result.pag.adjacent(*pair) else []
+    figure = result.plot(kind, highlight=pair, changed=removed)
     return Frame(figure, "\n".join(lines), result=result)
 
 # %% ../../nbs/6_analysis/30_explorer.ipynb #5a3f180d
@@ -97,29 +99,28 @@ def explore(
     first = run(method, test, tau_max, alpha, k)
     used = first[0].settings
     tests = {name: name for name in _TESTS if not isinstance(data, Oracle)} | {used["test"]: test}
-    start = (method, used["test"], used["tau_max"], used["alpha"], k)
+    start = (method, used["test"], used["tau_max"], used["alpha"], "default" if k is None else k)
 
     @lru_cache(maxsize=16)
-    def recent(*settings: Any) -> tuple[Result, list[str]]:
-        return first if settings == start else run(settings[0], tests[settings[1]], *settings[2:])
+    def recent(method: str, test: str, tau_max: int, alpha: float, k: Any) -> _Run:
+        if (method, test, tau_max, alpha, k) == start:
+            return first
+        return run(method, tests[test], tau_max, alpha, None if k == "default" else k)
 
-    ks = dict.fromkeys([None, *range(5), k if isinstance(k, int) else None])
     controls = {
         "tau_max": slider("tau_max", range(max(6, tau_max + 3)), used["tau_max"]),
         "alpha": slider("alpha", (0.0001, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2), used["alpha"]),
-        "k": menu("k", [("default" if x is None else str(x), x) for x in ks], k),
+        "k": menu("k", list(dict.fromkeys(["default", *range(5), start[-1]])), start[-1]),
         "test": menu("test", list(tests), used["test"]),
         "method": menu("method", list(_METHODS), method),
-        "picture": menu(
-            "picture", [("time series", "time_series"), ("summary",) * 2], "time_series"
-        ),
+        "kind": menu("picture", [("time series", "time_series"), ("summary",) * 2], "time_series"),
         "explain": menu("explain", [("nothing", ())], ()),
     }
 
-    def view(picture: str, explain: Any, **chosen: Any) -> "Frame":
+    def view(kind: str, explain: Any, **chosen: Any) -> "Frame":
         controls["k"].disabled = chosen["method"] != "lpcmci"
         result, notes = recent(*(chosen[x] for x in ("method", "test", "tau_max", "alpha", "k")))
         pair = offer(controls["explain"], _choices(result.pag, explain), explain)
-        return _frame(result, notes, picture, pair)
+        return _frame(result, notes, kind, pair)
 
     return Live(controls, view)

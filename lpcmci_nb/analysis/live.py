@@ -96,7 +96,8 @@ class Live(ipywidgets.VBox):
     def still(self) -> str:
         """The present frame as HTML that needs no kernel."""
         source = f"data:image/png;base64,{b64encode(self.picture.value).decode()}"
-        image = f'<img src="{source}" width="{self.picture.width}" alt="The graph described above">'
+        size = f'width="{self.picture.width}" style="max-width:100%"'
+        image = f'<img src="{source}" {size} alt="The graph described above">'
         note = "<p><i>A still picture. Run this cell to get the controls.</i></p>"
         return f'<div class="{self._still_class}">{_paragraphs(self.frame.text)}{image}{note}</div>'
 

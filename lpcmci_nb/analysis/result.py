@@ -6,7 +6,7 @@
 __all__ = ['Result', 'result_of', 'load']
 
 # %% ../../nbs/6_analysis/19_result.ipynb #074e5471
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import deepcopy
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -30,9 +30,8 @@ from .storage import read_findings, reporting_damage, write_findings
 from .wording import some
 from ..graphs.errors import InputError, whole_number
 from ..graphs.marks import Outcome
-from ..graphs.nodes import Pair, Window
+from ..graphs.nodes import Window
 from ..graphs.stationary import Graph
-from ..search.record import Entry
 from ..search.state import Search
 
 if TYPE_CHECKING:
@@ -133,18 +132,10 @@ class Result:
         """Like `graph`: the largest p-value of each pair, or NaN if untested."""
         return self._matrix(lambda test: test.p_value)
 
-    @property
-    def _record(self) -> Sequence[Entry]:
-        return self._findings.record
-
-    @property
-    def _weakest(self) -> dict[Pair, Outcome]:
-        return self._findings.weakest
-
     def _matrix(self, value: Callable[[Outcome], float]) -> NDArray[np.float64]:
         n = self._findings.window.n
         matrix = np.full((n, n, self.tau_max + 1), np.nan)
-        for (a, b), test in self._weakest.items():
+        for (a, b), test in self._findings.weakest.items():
             matrix[a % n, b, a // n] = value(test)
             if a < n:
                 matrix[b, a, 0] = value(test)
@@ -194,7 +185,7 @@ class Result:
         if kind not in ("time_series", "summary"):
             raise InputError(f"kind must be 'time_series' or 'summary', not {kind!r}.")
         defaults: dict[str, Any] = {"legend": True, "unit": self._findings.unit}
-        if "values" not in options and any(test.rows for test in self._weakest.values()):
+        if "values" not in options and any(test.rows for test in self._findings.weakest.values()):
             defaults |= {"values": self.val_matrix, "value_label": "statistic"}
         if flags := self._flags():
             options["title"] = "\n".join(map(str, filter(None, [options.get("title"), *flags])))

@@ -149,8 +149,8 @@ RULE_PAGES = {
     "possible-d-sep": "5_search/21_svar_fci",
     ASSUMED: "5_search/03_knowledge",
     "orientation": "5_search/04_orientation",
-    "carried over": "5_search/09_algorithm",
-    "closing": "5_search/09_algorithm",
+    "carried over": "5_search/08_algorithm",
+    "closing": "5_search/08_algorithm",
 }
 
 # %% ../../nbs/6_analysis/11_wording.ipynb #c5d57d1b
