@@ -8,7 +8,7 @@ __all__ = ['search_both_ends', 'ancestral_phase']
 # %% ../../nbs/5_search/06_ancestral.ipynb #3052775e
 from collections.abc import Callable, Sequence
 
-from ..graphs.marks import SEARCHED, Change
+from ..graphs.marks import CERTAIN, SEARCHED, Change
 from ..graphs.nodes import Node, NodeSet
 from ..graphs.stationary import Graph
 from ..rules.rule import Rule
@@ -42,7 +42,9 @@ def ancestral_phase(
 ) -> None:
     """Algorithm S2. Unless a cap cuts it short, every edge ends up certain or searched twice."""
     quick = [rule for rule in QUICK_RULES if rule in rules]
+    search.votes.stored_only = any(change.kind == CERTAIN for change in search.assumed)
     removal_phase(
         search, "ancestral", _visit, lambda: orient(search, quick, lagged_only=True), caps
     )
+    search.votes.stored_only = False
     orient(search, rules)

@@ -35,6 +35,7 @@ class Votes:
         """`max_p` caps the nodes that a voter may hold besides the default conditions."""
         self.graph, self.memory, self.tester, self.alpha = graph, memory, tester, alpha
         self.max_p = graph.window.size if max_p is None else max_p
+        self.stored_only = False  # whether "in" is left to the stored sets even on certain edges
         self.capped: set[Pair] = set()  # the pairs whose vote the cap cut short
         self._found: Cache[tuple[Node, Node, NodeSet, NodeSet], set[NodeSet]] = Cache(2_000_000)
 
@@ -66,7 +67,7 @@ class Votes:
         """Whether more than half hold b. Unless both edges are certain, only stored sets vote."""
         certain = self.graph.certain(b)
         high, low, offset = self.graph.window.align(a, c)
-        if certain >> a & certain >> c & 1:
+        if certain >> a & certain >> c & 1 and not self.stored_only:
             return _margin(self.voters(high, low), b - offset) > 0
         return _margin(self.memory.separations.get((high, low), ()), b - offset) > 0
 
