@@ -24,6 +24,7 @@ from lpcmci_nb.independence.parcorr import (
     rounding_shares,
     t_test,
     well_conditioned,
+    without_rounding,
 )
 from .series import Floats, Series, Times
 from .tester import UNTESTED, Tester, subsets, weaker
@@ -242,4 +243,5 @@ class GappyParCorr(BatchedParCorr):
 
 def partial_correlation(series: Series) -> Tester:
     """The quickest tester for partial correlation on these data."""
+    series = without_rounding(series)
     return GappyParCorr(series) if np.isnan(series.values.min()) else BatchedParCorr(series)

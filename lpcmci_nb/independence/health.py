@@ -16,7 +16,7 @@ from scipy.linalg.lapack import dpotrf
 
 from ..graphs.errors import DataWarning, InputError
 from ..graphs.nodes import Node
-from .series import Floats, Series, Times
+from .series import Floats, Relation, Series, Times
 
 # %% ../../nbs/2_independence/03_health.ipynb #df0632a6
 def warn(message: str) -> None:
@@ -58,7 +58,6 @@ def _constant(series: Series) -> np.ndarray:
 
 # %% ../../nbs/2_independence/03_health.ipynb #5ac31b12
 _EXACT = 1e-4
-_Relation = tuple[Node, list[Node]]  # a node, and the nodes that seem to determine it
 
 
 def _usable(seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -74,7 +73,7 @@ def _usable(seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return rows, np.array(columns, dtype=np.intp)
 
 
-def _sums(sample: Floats, nodes: np.ndarray, n: int) -> Iterator[_Relation]:
+def _sums(sample: Floats, nodes: np.ndarray, n: int) -> Iterator[Relation]:
     rows, columns = _usable(~np.isnan(sample))
     columns = columns[np.lexsort((nodes[columns], -(nodes[columns] // n)))]
     if len(columns) < 2:
@@ -94,7 +93,7 @@ def _sums(sample: Floats, nodes: np.ndarray, n: int) -> Iterator[_Relation]:
             yield int(nodes[j]), nodes[earlier[abs(weights) > _EXACT]].tolist()
 
 
-def _copies(sample: Floats, nodes: np.ndarray, n: int) -> Iterator[_Relation]:
+def _copies(sample: Floats, nodes: np.ndarray, n: int) -> Iterator[Relation]:
     """Pairs that are perfectly correlated on the rows where both are present."""
     seen, width = ~np.isnan(sample), np.count_nonzero(nodes < n)
     first = sample[seen.argmax(axis=0), np.arange(len(nodes))]
@@ -121,9 +120,7 @@ def _holds(series: Series, node: Node, terms: list[Node]) -> bool:
 
 
 def _in_words(series: Series, node: Node, terms: list[Node]) -> str:
-    window, shift = series.window, node - series.window.variable(node)
-    node, terms = node - shift, sorted(term - shift for term in terms)
-    name = window.names[node]
+    window, name = series.window, series.window.names[node]
     if {window.variable(term) for term in terms} == {node}:
         return f"{name!r} is an exact function of its own past"
     if len(terms) > 1:
@@ -132,7 +129,7 @@ def _in_words(series: Series, node: Node, terms: list[Node]) -> str:
     return f"{name!r} is a copy of {source!r}" + f" delayed by lag {lag}" * (lag > 0)
 
 
-def _report_redundant(series: Series, varying: np.ndarray) -> None:
+def _report_redundant(series: Series, varying: np.ndarray) -> tuple[Relation, ...]:
     n = series.window.n
     nodes = np.flatnonzero(np.tile(varying, series.window.tau_max + 1))[:1500]
     sample = series.lagged(nodes.tolist(), _spread_out(series.rows, max(256, 2 * len(nodes) + 4)))
@@ -140,15 +137,16 @@ def _report_redundant(series: Series, varying: np.ndarray) -> None:
     if len(sample) < 2 * len(nodes) + 4 or np.isnan(sample.min()):
         with np.errstate(over="ignore", invalid="ignore"):
             relations += _copies(sample, nodes, n)
-    found: dict[int, str] = {}
+    found: dict[int, Relation] = {}
     for node, terms in relations:
         if node % n not in found and _holds(series, node, terms):
-            found[node % n] = _in_words(series, node, terms)
-    if found:
+            found[node % n] = node % n, sorted(term - node + node % n for term in terms)
+    if words := [_in_words(series, *relation) for relation in found.values()]:
         warn(
-            f"Up to scale and offset, {'; '.join(found.values())}. No test can tell such columns "
+            f"Up to scale and offset, {'; '.join(words)}. No test can tell such columns "
             "apart, so their edges are unreliable. Drop the redundant ones."
         )
+    return tuple(found.values())
 
 # %% ../../nbs/2_independence/03_health.ipynb #cdfda065
 def _drifts(series: Series) -> tuple[np.ndarray, np.ndarray]:
@@ -188,12 +186,12 @@ def _report_drifts(series: Series, measured: np.ndarray) -> None:
 
 
 def examined(series: Series) -> Series:
-    """Warn of what bears on the result, and return the series with its constant columns marked."""
+    """Warn of what bears on the result, and return the series with the findings noted."""
     varying, (length, n) = ~_constant(series), series.values.shape
     if n > length:
         warn(f"There are {n} variables and only {length} rows. If transposed, pass data.T.")
-    if varying.any():
-        _report_redundant(series, varying)
+    relations = _report_redundant(series, varying) if varying.any() else ()
     if series.window.tau_max > 0:
         _report_drifts(series, varying & [j not in series.categorical for j in range(n)])
-    return replace(series, constant=frozenset(np.flatnonzero(~varying).tolist()))
+    constant = frozenset(np.flatnonzero(~varying).tolist())
+    return replace(series, constant=constant, relations=relations)

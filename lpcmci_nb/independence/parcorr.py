@@ -4,10 +4,11 @@
 
 # %% auto #0
 __all__ = ['t_test', 'rounding_shares', 'residual_correlation', 'least_squares_correlation', 'correlation_matrix', 'less_margin',
-           'well_conditioned', 'ParCorr']
+           'well_conditioned', 'ParCorr', 'without_rounding']
 
 # %% ../../nbs/2_independence/12_parcorr.ipynb #70a103cc
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from math import copysign, hypot, nan, sqrt
 
@@ -156,3 +157,34 @@ class ParCorr(Tester):
             return t_test(shared / hypot(shared, own), given, self.rows)
         correlation = residual_correlation(self._root.take(index, 0).T, self._rounding[index])
         return t_test(correlation, given, self.rows)
+
+# %% ../../nbs/2_independence/12_parcorr.ipynb #5067eff9
+def without_rounding(series: Series) -> Series:
+    """The series with each copy or sum that is off only by rounding made exact."""
+    if not series.relations:
+        return series
+    series, n = replace(series, values=series.values.copy()), series.window.n
+    for variable, terms in series.relations:
+        nodes = np.array([*terms, variable])
+        sample = series.lagged(nodes.tolist(), series.rows[:: len(series.rows) // 2**15 + 1])
+        sample = sample[~np.isnan(sample).any(axis=1)]
+        determined = abs(least_squares_correlation(sample, series.precision[nodes % n])) == 1
+        if determined and variable not in nodes[:-1] % n:
+            _refit(series.values, variable, [divmod(term, n) for term in terms], sample)
+    return series
+
+
+def _refit(values: Floats, variable: int, terms: list[tuple[int, int]], sample: Floats) -> None:
+    origin = sample[0]
+    scales = np.linalg.norm(shifted := sample - origin, axis=0)
+    design = np.column_stack((np.ones(len(sample)), shifted[:, :-1] / scales[:-1]))
+    weights = np.linalg.lstsq(design, shifted[:, -1], rcond=None)[0]
+    fitted = np.full(len(values), weights[0])
+    for i, (lag, source) in enumerate(terms):
+        fitted[:lag] = nan
+        fitted[lag:] += (
+            (values[: len(values) - lag, source] - origin[i]) * weights[i + 1] / scales[i]
+        )
+    column = values[:, variable] - origin[-1]
+    close = abs(column - fitted) <= 10 * abs(design @ weights - shifted[:, -1]).max()
+    values[:, variable] = np.where(close, fitted, column)  # not across recordings or gaps
