@@ -15,12 +15,6 @@ from scipy.special import chdtrc
 from .series import Floats
 from .tester import Cache
 
-# %% ../../nbs/2_independence/27_distance_correlation.ipynb #3ee60b25
-def _centred_distances(x: Floats) -> Floats:
-    distances = np.abs(x[:, None] - x)
-    means = distances.mean(axis=0)
-    return distances - means - means[:, None] + means.mean()
-
 # %% ../../nbs/2_independence/27_distance_correlation.ipynb #16f7bb12
 def _row_sums(x: Floats) -> Floats:
     """For each value, the sum of its distances to all values."""
@@ -69,16 +63,16 @@ _nulls: Cache[int, Floats] = Cache(_PERMUTED_ROWS)
 
 
 def _permutation_draws(n: int, tick: Callable[[], None]) -> Floats:
-    centred = _centred_distances(np.arange(n, dtype=float))
-    weights = (centred * (n / np.vdot(centred, centred))).astype(np.float32)
-    rng, draws = np.random.default_rng(n), np.empty(4000)
-    shuffled, distances = np.arange(n, dtype=np.int16), np.empty((n, n), dtype=np.int16)
-    for draw in range(len(draws)):
+    rng, count = np.random.default_rng(n), 150
+    shuffled = rng.permuted(np.tile(np.arange(n), (count, 1)), axis=1)
+    means = _row_sums(np.arange(n, dtype=float)) / n
+    values, offsets = np.array((shuffled, (means - means.mean() / 2)[shuffled]), dtype=np.float32)
+    products = np.zeros((count, count))
+    for i in range(n):  # row i of the centred distances, for all permutations at once
         tick()
-        rng.shuffle(shuffled)
-        np.abs(np.subtract(shuffled[:, None], shuffled, out=distances), out=distances)
-        draws[draw] = np.vdot(weights, distances.astype(np.float32))
-    return draws
+        row = np.abs(values - values[:, [i]]) - offsets - offsets[:, [i]]
+        products += row @ row.T
+    return n * products[np.triu_indices(count, 1)] / products[0, 0]
 
 
 def _limit_draws() -> Floats:

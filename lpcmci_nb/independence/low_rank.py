@@ -7,12 +7,11 @@ __all__ = ['EXACT_ROWS', 'MAX_RANK', 'kernel_factor', 'low_rank_process', 'regre
 
 # %% ../../nbs/2_independence/26_low_rank.ipynb #427bfa5e
 from collections.abc import Callable
-from math import log, sqrt
+from math import sqrt
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
-from .gaussian_process import LEAST_NOISE, fit_process, rbf
+from .gaussian_process import LEAST_NOISE, fit_process, rbf, smooth
 from .series import Floats
 
 # %% ../../nbs/2_independence/26_low_rank.ipynb #9e357fcc
@@ -39,11 +38,7 @@ def low_rank_process(
 ) -> tuple[Floats, float]:
     """The residuals and the cost of a process whose kernel is approximated."""
     factor = kernel_factor(conditions, length, tolerance=max(1e-3 * noise, 1e-11))
-    rank, rows = factor.shape
-    root = cho_factor(factor @ factor.T + noise * np.eye(rank))
-    residuals = target - cho_solve(root, factor @ target) @ factor
-    volume = np.log(root[0].diagonal()).sum() + (rows - rank) * log(noise) / 2
-    return residuals, float(target @ residuals / (2 * noise) + volume)
+    return smooth(factor, target, noise)[1:]
 
 # %% ../../nbs/2_independence/26_low_rank.ipynb #031c5633
 def _approximate_fit(
