@@ -42,6 +42,7 @@ CONTAINERS = {
     "dict": {name: FRAME[name].to_numpy() for name in FRAME},
     "polars": pl.DataFrame(VALUES, schema=list("abc")),
     "polars, dated": pl.DataFrame(VALUES).with_columns(day=pl.Series(DAYS.date.tolist()))[::-1],
+    "records": FRAME.to_dict("records"),
     "one recording": [FRAME],
     "three dimensions": VALUES[None],
 }

@@ -1,6 +1,7 @@
 """Warnings about columns, and results that rounding and gaps do not disturb."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -131,6 +132,7 @@ def test_searches_with_gaps_equal_explicit_least_squares(tau_max):
     frame = FRAME.assign(d=FRAME.a + 1e-2 * NOISE).mask(HIDDEN & [True, False, True, True])
     parts = [frame[:150], frame[150:]]
     series = as_series(parts, tau_max, when=[rng.random(len(part)) < 0.8 for part in parts])
+    series = replace(series, rows=rng.choice(series.rows, 300))  # as the bootstrap draws them
     ours, explicit = partial_correlation(series), Explicit(series)
     for _ in range(25):
         a, b, base, *candidates = rng.permutation(series.window.size)[:10].tolist()

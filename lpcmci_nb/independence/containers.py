@@ -69,7 +69,8 @@ def _table(data: Any) -> Table:
     if isinstance(data, pd.DataFrame):
         return data
     try:
-        if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
+        first = data[0] if isinstance(data, list) and data else data
+        if isinstance(first, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
             return pd.DataFrame(data)
         array = np.asanyarray(data)
     except ValueError:
@@ -89,7 +90,8 @@ def _several(data: Any) -> list[Any] | None:
             raise InputError("vector_vars are not supported; pass each component as a variable.")
         return list(data.values.values())
     items = list(data.values()) if isinstance(data, Mapping) else data
-    if isinstance(items, list | tuple) or getattr(items, "ndim", 0) == 3:
+    nested = isinstance(items, np.ndarray) and items.ndim == 1 and items.dtype == object
+    if nested or isinstance(items, list | tuple) or getattr(items, "ndim", 0) == 3:
         return list(items) if len(items) and _is_table(items[0]) else None
     return None
 
@@ -99,7 +101,7 @@ def tables_of(data: Any) -> list[Table]:
     return [_table(item) for item in _several(data) or [data]]
 
 # %% ../../nbs/2_independence/02_containers.ipynb #0ea92b4f
-_TIMES = {"datetime64", "datetime", "date", "timedelta64", "timedelta", "period"}
+_TIMES = {"datetime64", "datetime", "date", "time", "timedelta64", "timedelta", "period"}
 _NUMBERS = {"floating", "integer", "mixed-integer-float", "decimal", "boolean", "empty"}
 
 

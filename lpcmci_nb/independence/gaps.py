@@ -71,6 +71,7 @@ class _Products:
         self.counter = np.uint8 if self.tabulated else np.uint16
         self.allowed = np.full(length - window.tau_max, np.iinfo(self.counter).max, self.counter)
         self.allowed[rows] = self.tabulated
+        self.uses = np.bincount(rows).astype(float)  # a bootstrap sample repeats rows
 
     def over(self, rows: Times, nodes: Times, weights: np.ndarray | None = None) -> Floats:
         """The weighted sum of products over some rows, halved until they fit in the cache."""
@@ -93,9 +94,10 @@ class _Products:
         rows = (missing > self.allowed).nonzero()[0]
         cells = nodes[:, None] * self.side + nodes
         if not self.tabulated:
-            return self.total.take(cells) - self.over(rows, nodes)
+            return self.total.take(cells) - self.over(rows, nodes, self.uses[rows])
         subtracted = np.add.reduce(self.lacking.take(cells + needed[:, None, None] * self.side**2))
-        return self.total.take(cells) - subtracted + self.over(rows, nodes, missing[rows] - 1.0)
+        weights = (missing.take(rows) - 1) * self.uses.take(rows)
+        return self.total.take(cells) - subtracted + self.over(rows, nodes, weights)
 
 # %% ../../nbs/2_independence/14_gaps.ipynb #63187df8
 class _Family:
@@ -110,7 +112,7 @@ class _Family:
         missing = np.add.reduce(lacks, 0, products.counter) + lacks_core
         rows = (missing > products.allowed).nonzero()[0]
         self.lacks, self.lacks_core = lacks.take(rows, 1), lacks_core[rows]
-        self.row_starts = rows * products.width
+        self.row_starts, self.uses = rows * products.width, products.uses[rows]
 
     def _put_back(self, picks: Times, nodes: Times) -> Floats:
         """For each test, the third term. Its rows are stacked, and padded with zeros."""
@@ -120,8 +122,8 @@ class _Family:
         counts = np.diff(bounds)
         used = np.arange(counts.max()) < counts[:, None]
         starts, weights = np.zeros(used.shape, dtype=np.intp), np.zeros(used.shape)
-        starts[used] = self.row_starts[twice % len(self.row_starts)]
-        weights[used] = missing[twice] - 1
+        rows = twice - np.repeat(np.arange(len(picks)) * len(self.row_starts), counts)
+        starts[used], weights[used] = self.row_starts[rows], (missing[twice] - 1) * self.uses[rows]
         z = self.products.values.take(self.products.offsets[nodes][:, :, None] + starts[:, None])
         return (z * weights[:, None]) @ z.transpose(0, 2, 1)
 

@@ -143,8 +143,8 @@ def _report_redundant(series: Series, varying: np.ndarray) -> tuple[Relation, ..
             found[node % n] = node % n, sorted(term - node + node % n for term in terms)
     if words := [_in_words(series, *relation) for relation in found.values()]:
         warn(
-            f"Up to scale and offset, {'; '.join(words)}. No test can tell such columns "
-            "apart, so their edges are unreliable. Drop the redundant ones."
+            f"Up to scale and offset, {'; '.join(words)}. That leaves some tests "
+            "undefined, so these edges are unreliable. Drop the redundant ones."
         )
     return tuple(found.values())
 

@@ -9,6 +9,7 @@ __all__ = ['stamps_of', 'Timing', 'timeline']
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from datetime import time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,6 +60,10 @@ def stamps_of(index: pd.Index | None) -> pd.Index | None:
         raise InputError(f"Row {index.isna().argmax()} has no time stamp; fill it in or drop it.")
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
+    if isinstance(index.dtype, pd.ArrowDtype):
+        index = pd.Index(index.tolist(), name=index.name)
+    if isinstance(index[0], time):
+        return pd.to_timedelta(index.astype(str))
     if index.dtype.kind == "O" and holds_times(index):
         return pd.to_datetime(index, utc=getattr(index[0], "tzinfo", None) is not None)
     if index.dtype.kind in "iu" and index.name is None:
@@ -128,7 +133,9 @@ def _scales(index: pd.Index, within: Flags) -> Iterator[_Scale]:
     else:
         exact, unit = index.dtype.kind != "f", "" if index.name is None else f" ({index.name})"
         ticks = index.to_numpy(dtype=np.int64 if exact else float)
-        yield _Scale(ticks, lambda count: f"{count:.6g}{unit}", 0 if exact else 0.02)
+        yield _Scale(
+            ticks, lambda count: f"{count:.{15 if exact else 6}g}{unit}", 0 if exact else 0.02
+        )
 
 # %% ../../nbs/2_independence/04_timeline.ipynb #0ae10229
 def _steps(differences: np.ndarray, tolerance: float) -> tuple[Times, float] | None:
