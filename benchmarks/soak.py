@@ -26,18 +26,23 @@ from lpcmci_nb.search.state import Search
 from lpcmci_nb.theory.middle_marks import Validator
 
 NEEDS_SECOND_PHASE = model_of("C --> B <-> A, C --> D <-> E, B --> E, D --> A")
+WINDOW_EDGE = model_of("X(t-1) --> X(t), X(t-1) --> Y(t) --> Z(t) <-> Y(t-1), Z(t-1) <-> Y(t)")
 FAULTS = ("false edge", "unsound", "missing mark", "order dependence")
 
 
 def draw_model(seed: int) -> tuple[lp.Oracle, int]:
-    """A model and its tau_max. Every fourth varies a pattern that chance would rarely produce."""
+    """A model and its tau_max. A quarter vary two patterns that chance rarely produces."""
     rng = random.Random(seed)
     if seed % 4:
         tau_max = rng.choice((0, 1, 1, 2, 3))
-        observed = rng.randint(3, (8, 6, 5, 4)[tau_max])
+        observed = rng.randint(3, (8, 5, 4, 3)[tau_max])
         max_lag = rng.randint(min(tau_max, 1), min(tau_max, 2))
         model = random_graph(seed, observed, rng.randint(0, 3), max_lag, rng.uniform(0.7, 1.6))
         return lp.Oracle(model.links, model.observed), tau_max
+    if seed % 20 == 0:
+        observed = [0, 1, 2, 99]
+        more = [(rng.choice(observed), 1, rng.choice(observed)) for _ in range(rng.randint(1, 4))]
+        return lp.Oracle(WINDOW_EDGE.links + more, observed), 1
     tau_max = rng.choice((0, 1, 1, 2))
     links = [
         (c, int(tau_max > 0 and rng.random() < 0.25), e) for c, _, e in NEEDS_SECOND_PHASE.links
