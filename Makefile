@@ -51,6 +51,9 @@ KATEX := $(VENV)/node_modules/katex
 docs: $(VENV)/.has-docs $(KATEX)
 	$(BIN)/python -m tools.site --katex $(KATEX) $(if $(RENDERER),--renderer $(RENDERER))
 
+# tests/browser looks at the built site.
+browser: docs
+
 $(KATEX): | $(BIN)/python
 	@command -v npm >/dev/null || { echo "The site's formulas need KaTeX from npm: install Node.js"; exit 1; }
 	npm install --silent --no-audit --no-fund --ignore-scripts --prefix $(VENV) katex@0.16.22

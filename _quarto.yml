@@ -17,7 +17,8 @@ website:
 
 format:
   html:
-    theme: cosmo
+    theme: default  # most others load fonts from the network
+    from: markdown-smart  # or the edge --> would get a dash
     toc: true
     toc-depth: 2
     code-copy: true

@@ -58,7 +58,8 @@ def build(
         project / "nbs/1_first_steps/01_rule.ipynb",
         prose("# A rule\n\n> Its summary.\n\n## Rule R′1: an (easy) case\n\n$x^2$"),
         code("#| default_exp first_steps.rule"),
-        code("#| exports\nexported_aloud"),
+        code("#| exports\nfrom a import (\n    b,\n)\n\nimport c"),
+        code("#| exports\nimport d\nexported_aloud"),
         code("#| export\nexported_quietly"),
         code("#| hide\ndull_check", {"text/plain": "dull_output"}),
         code("raise SystemExit(1)", WIDGET),
@@ -88,9 +89,10 @@ def test_exported_code_is_shown_and_hidden_cells_and_directives_are_not(lesson):
         assert hidden not in lesson
 
 
-def test_only_the_solution_is_folded(lesson):
+def test_only_imports_and_solutions_are_folded(lesson):
     folds = [part.partition(">") for part in lesson.split("<details")[1:]]
     assert [("open" in tag, "the_answer" in body) for tag, _, body in folds] == [
+        (False, False),
         (True, False),
         (True, False),
         (False, True),

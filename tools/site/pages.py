@@ -12,6 +12,7 @@ Cell = dict[str, Any]
 
 _DIRECTIVE = re.compile(r"#\|\s*([\w-]+)(.*)")
 _FOR_THE_RENDERER = {"code-fold", "code-summary", "echo", "output", "fig-alt", "fig-cap"}
+_IMPORT = re.compile(r" *(import|from) |if TYPE_CHECKING:$| +\w+,$| *\)$|$")
 _FENCED = re.compile(r"(^```.*?^```)", re.M | re.S)
 _HEADING = re.compile(r"^(#{1,6}) +(.+?) *$", re.M)
 _FRAGMENT = re.compile(r"(\]\((?:[^\s():]+\.ipynb)?#)((?:[^\s()]|\([^\s()]*\))+)\)")
@@ -84,7 +85,9 @@ def _code(cell: Cell, seen: Counter[str]) -> Iterator[Cell]:
     if directives.get("echo") == "false" and all(texts):  # prose that the cell computes
         yield from (_prose("".join(text), seen) for text in texts)
         return
-    if directives.keys() & {"export", "exports", "exporti"}:
+    if len(lines) > 2 and all(_IMPORT.match(line) for line in lines):
+        directives |= {"code-fold": "true", "code-summary": '"Imports"'}
+    elif directives.keys() & {"export", "exports", "exporti"}:
         directives |= {"code-fold": "show", "code-summary": '"In the package"'}
     options = [f"#| {key}: {directives[key]}" for key in directives if key in _FOR_THE_RENDERER]
     yield cell | {"metadata": {}, "source": "\n".join(options + lines), "outputs": outputs}
@@ -92,16 +95,15 @@ def _code(cell: Cell, seen: Counter[str]) -> Iterator[Cell]:
 
 def page(path: Path) -> dict[str, Any]:
     """The notebook to render: front matter, prose with anchors, and the code that is shown."""
-    front, (first, *rest) = {"title": title(path)}, read_cells(path)
+    name, (first, *rest) = title(path), read_cells(path)
     opening = first["source"].partition("\n")[2].lstrip("\n")
     if summary := re.match(r"(> .*\n?)+", opening):
-        front["subtitle"] = " ".join(line[2:] for line in summary[0].splitlines())
-        opening = opening[summary.end() :]
-    top = f"[]{{#{anchor(front['title'])}}}"
-    seen = Counter([anchor(front["title"])])
-    matter = "".join(f"{k}: {json.dumps(v, ensure_ascii=False)}\n" for k, v in front.items())
-    cells = [{"cell_type": "raw", "metadata": {}, "source": f"---\n{matter}---"}]
-    cells.append(_prose(f"{top}\n\n{opening}", seen))
+        words = " ".join(line[2:] for line in summary[0].splitlines())
+        opening = f"::: {{.summary}}\n{words}\n:::\n\n{opening[summary.end() :]}"
+    seen = Counter([anchor(name)])
+    matter = f"---\ntitle: {json.dumps(name, ensure_ascii=False)}\n---"
+    cells = [{"cell_type": "raw", "metadata": {}, "source": matter}]
+    cells.append(_prose(f"::: {{#{anchor(name)}}}\n:::\n\n{opening}", seen))
     for cell in rest:
         cells += (
             _code(cell, seen) if cell["cell_type"] == "code" else [_prose(cell["source"], seen)]

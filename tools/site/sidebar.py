@@ -33,7 +33,10 @@ def sidebar(nbs: Path) -> list[dict[str, Any]]:
 
     def entries(folder: Path) -> list[dict[str, Any]]:
         inside = [path for path in paths if path.parent == folder]
-        return [{"text": title(path), "href": path.relative_to(nbs).as_posix()} for path in inside]
+        return [
+            {"text": title(path).replace("`", ""), "href": path.relative_to(nbs).as_posix()}
+            for path in inside
+        ]
 
     folders = sorted({path.parent for path in paths} - {nbs}, key=_place)
     sections = [{"section": _section_title(f.name), "contents": entries(f)} for f in folders]
