@@ -100,6 +100,6 @@ def fit_process(
         if promise <= _SMALL_GAIN:
             break
         gain, best, logs = best.cost - trial.cost, trial, logs + step
-        if gain < 10 * _SMALL_GAIN:
+        if gain < _SMALL_GAIN:
             break
     return best
