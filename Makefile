@@ -71,7 +71,7 @@ lower-bounds:
 	@scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
 	$(PYTHON) -m venv "$$scratch" && \
 	"$$scratch/bin/python" -m pip install --quiet --only-binary :all: \
-		$$($(PYTHON) -m tools.lower_bounds) pytest hypothesis --editable . && \
+		$$($(PYTHON) -m tools.lower_bounds) pytest hypothesis polars --editable . && \
 	"$$scratch/bin/python" -m pytest -q --ignore tests/test_site.py
 
 # The widgets in a real browser. Needs Chromium on PATH, or its path in LPCMCI_BROWSER.
