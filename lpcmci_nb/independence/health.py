@@ -149,30 +149,40 @@ def _report_redundant(series: Series, varying: np.ndarray) -> tuple[Relation, ..
     return tuple(found.values())
 
 # %% ../../nbs/2_independence/03_health.ipynb #cdfda065
-def _drifts(series: Series) -> tuple[np.ndarray, np.ndarray]:
-    """For each variable, whether it has a strong trend, and whether it may have a unit root."""
-    rows = series.rows[1:][np.diff(series.rows) == 1]  # the two steps before are in the recording
-    rows = _spread_out(rows, max(500, 2**18 // series.window.n))
-    level, before, after = (series.values.take(rows - lag, 0).T for lag in (1, 2, 0))
-    time = np.broadcast_to(rows, level.shape)
-    terms = np.stack((level, level - before, after - level, time), axis=1)
-    seen = ~np.isnan(terms[:, 1:2] + terms[:, 2:3])
+def _scatter(terms: Floats) -> tuple[Floats, np.ndarray]:
+    """Per variable, the scatter matrix of some terms over their whole rows, and their number."""
+    seen = ~np.isnan(terms.sum(axis=1, keepdims=True))
     count = seen.sum(axis=2, keepdims=True)
     np.copyto(terms, 0, where=~seen)
-    terms -= terms.sum(axis=2, keepdims=True) / count
+    terms -= terms.sum(axis=2, keepdims=True) / np.maximum(count, 1)
     terms *= seen
-    scatter = (terms @ terms.transpose(0, 2, 1)).T
-    lengths = np.sqrt(scatter.diagonal().T)
-    r, count = scatter / lengths / lengths[:, None], count.ravel()
-    pull = (r[0, 2] - r[0, 1] * r[1, 2]) / np.sqrt((1 - r[0, 1] ** 2) * (1 - r[1, 2] ** 2))
-    statistic = pull * np.sqrt((count - 3) / (1 - pull**2))
-    persistent = scatter[2, 2] < 0.2 * scatter[0, 0]  # the ratio is 2 (1 - autocorrelation)
-    return (count > 45) & (r[0, 3] ** 2 > 0.5), (count > 45) & persistent & (statistic > -2.86)
+    return terms @ terms.transpose(0, 2, 1), count.ravel()
+
+
+def _trending(series: Series) -> np.ndarray:
+    rows = _spread_out(series.rows, max(500, 2**17 // series.window.n))
+    level = series.values.take(rows, 0).T
+    s, count = _scatter(np.stack((level, np.broadcast_to(rows, level.shape)), axis=1))
+    return (count > 45) & (s[:, 0, 1] / s[:, 0, 0] * s[:, 0, 1] / s[:, 1, 1] > 0.5)
+
+
+def _wandering(series: Series) -> np.ndarray:
+    rows = series.rows[4:][series.rows[4:] - series.rows[:-4] == 4]  # five steps into a recording
+    rows = _spread_out(rows, max(500, 2**17 // series.window.n))
+    past = series.values[rows - np.arange(6)[:, None]].transpose(2, 0, 1)
+    s, count = _scatter(np.concatenate((-np.diff(past, axis=1), past[:, 1:2]), axis=1))
+    s /= s[:, :1, :1]  # the terms are the step, four earlier steps, and the level
+    if (chosen := (count > 45) & (s[:, 5, 5] > 5) & np.isfinite(s).all(axis=(1, 2))).any():
+        s = s[chosen]  # the level's share is 1 / (2 (1 - autocorrelation))
+        weights = np.linalg.solve(s[:, 1:, 1:] + 1e-9 * np.eye(5), s[:, 1:, :1])[:, :, 0]
+        pull = count[chosen] * weights[:, 4] / abs(1 - weights[:, :4].sum(axis=1))
+        chosen[chosen] = pull > -14.1
+    return chosen
 
 
 def _report_drifts(series: Series, measured: np.ndarray) -> None:
     with np.errstate(all="ignore"):
-        trend, walk = _drifts(series)
+        trend, walk = _trending(series), _wandering(series)
     if names := _named(series, measured & trend):
         warn(
             f"The columns {names} have a strong trend or a unit root, and the method assumes "
