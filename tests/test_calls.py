@@ -118,3 +118,9 @@ def test_a_long_run_shows_progress_in_a_terminal():
     os.close(ours)
     os.close(theirs)
     assert b"iteration 1, ancestral phase" in shown and b"edges left" in shown
+
+
+@pytest.mark.parametrize("labels", ["a", "ab", "abcde"])
+def test_a_text_column_is_refused_by_name(labels):
+    with pytest.raises(lp.InputError, match="'site' is text"):
+        lp.lpcmci(DATA.assign(site=list(labels) * (500 // len(labels))), 1)

@@ -157,11 +157,11 @@ def test_a_variable_that_the_conditions_determine_is_untestable(test, rows):
 @pytest.mark.parametrize("test", ["parcorr", "robust_parcorr", "gpdc"])
 def test_tests_for_quantities_take_two_labels_but_not_three(test):
     frame = frame_for("gpdc")[["a", "b"]]
-    frame["sky"] = np.where(frame.b > 0, "wet", "dry")
-    assert lp.lpcmci(frame, 0, test=test).graph[1, 2, 0] != ""
-    frame.loc[:5, "sky"] = "snow"
+    frame["sky"] = np.where(frame.b > 0, 7, 3)
+    assert lp.lpcmci(frame, 0, test=test, categorical="sky").graph[1, 2, 0] != ""
+    frame.loc[:5, "sky"] = 5
     with pytest.raises(lp.InputError, match="'sky'.*mixed.*gtest"):
-        lp.lpcmci(frame, 0, test=test)
+        lp.lpcmci(frame, 0, test=test, categorical="sky")
 
 
 @pytest.mark.parametrize("column", [np.linspace(0, 1, 80), np.arange(80)])

@@ -35,11 +35,12 @@ _BY_NAME = _FOR_QUANTITIES | {"gtest": GTest, "mixed": Mixed}
 def _require_quantities(test: str, series: Series) -> None:
     for variable in sorted(series.categorical):
         column = series.values[:, variable]
-        if (labels := len(np.unique(column[~np.isnan(column)]))) > 2:
+        if variable in series.text or len(np.unique(column[~np.isnan(column)])) > 2:
+            kind = "text, not numeric" if variable in series.text else "categorical"
             raise InputError(
-                f"Column {series.window.names[variable]!r} is categorical with {labels} labels, "
-                f"but test={test!r} needs quantities. Use test='mixed', or test='gtest' if all "
-                "columns are categorical."
+                f"Column {series.window.names[variable]!r} is {kind}, but test={test!r} needs "
+                "quantities. Drop it, or use test='mixed', or test='gtest' if all columns are "
+                "categorical."
             )
 
 

@@ -161,7 +161,6 @@ def as_series(
     _check_rows(rows, recordings, tau_max)
     values = _numbered(values, labelled)
     single = frozenset(j for recording in recordings for j in recording.single_precision)
-    window = Window(names, tau_max)
-    return examined(
-        Series(window, values, rows, frozenset(labelled), step, single_precision=single)
-    )
+    text = frozenset(j for recording in recordings for j in recording.labels)
+    series = Series(Window(names, tau_max), values, rows, frozenset(labelled), step)
+    return examined(replace(series, text=text, single_precision=single))

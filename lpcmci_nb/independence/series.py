@@ -30,6 +30,7 @@ class Series:
     categorical: frozenset[int] = frozenset()  # the variables whose values are mere labels
     step: str | None = None  # the span of one lag, such as "1 day", if the data say
     constant: frozenset[int] = frozenset()  # the variables that never vary; they get no edges
+    text: frozenset[int] = frozenset()  # the categorical variables that came as text
     single_precision: frozenset[int] = frozenset()  # the variables that came as 32-bit floats
     relations: tuple[Relation, ...] = ()  # the copies and exact sums among the variables
 
