@@ -39,6 +39,14 @@ notebooks: $(VENV)/.has-dev
 pytest: $(VENV)/.has-dev
 	$(BIN)/pytest -q
 
+# Needs an otherwise idle machine. The figures stand in nbs/guide/08_speed.ipynb.
+.PHONY: bench soak
+bench: $(VENV)/.has-bench
+	for name in speed scale gaps gpdc bootstrap; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+soak: $(VENV)/.has-core
+	$(BIN)/python benchmarks/soak.py
+
 # Resumes where it stopped. FRESH=1 starts again, JOBS sets the workers, STUDIES picks some.
 .PHONY: experiments
 experiments: $(VENV)/.has-core
