@@ -193,7 +193,7 @@ def test_rules_equal_their_statements_in_oracle_runs():
     counts = Counter()
     built = [case for model in (NEEDS_R4, NEEDS_R8, NEEDS_R10) for case in variations(model, 12)]
     for case in random_cases(80) + built:
-        visit_graphs(case.oracle(), lambda graph, votes: compare(graph, votes, counts))
+        visit_graphs(case.tester, lambda graph, votes: compare(graph, votes, counts))
     assert_at_least(counts, r2=10, r3=10, r4=10, r8=10, r9=10, r10=5)
 
 

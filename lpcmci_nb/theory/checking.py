@@ -7,6 +7,7 @@ __all__ = ['subsets_of', 'Case', 'case_of', 'all_cases']
 
 # %% ../../nbs/3_theory/00_checking.ipynb #b0f04de2
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import combinations, permutations
 
 from ..graphs.examples import all_mags, model_of, random_graph
@@ -14,8 +15,9 @@ from ..graphs.mag import as_graph, stationary_mag
 from ..graphs.nodes import Node, NodeSet, Pair, Window, members, node_set
 from ..graphs.notation import parse_graph
 from ..graphs.separation import MixedGraph
-from ..graphs.time_series import TimeSeriesGraph, latent_projection
-from ..independence.oracle import SeparationTester
+from ..graphs.stationary import Graph
+from ..graphs.time_series import TimeSeriesGraph
+from ..independence.oracle import Oracle, SeparationTester
 
 # %% ../../nbs/3_theory/00_checking.ipynb #ae22e720
 def subsets_of(nodes: NodeSet) -> Iterator[NodeSet]:
@@ -31,10 +33,26 @@ class Case:
     """A true model, its window and its MAG."""
 
     def __init__(self, model: TimeSeriesGraph, tau_max: int) -> None:
-        self.model, self.window = model, model.window(tau_max)
-        self.mag = stationary_mag(model, tau_max)
-        self.graph = as_graph(self.mag, self.window)
-        self.tester = SeparationTester(latent_projection(model, tau_max), self.window)
+        self.model, self.tau_max, self.window = model, tau_max, model.window(tau_max)
+
+    @cached_property
+    def mag(self) -> MixedGraph:
+        """The stationary MAG."""
+        return stationary_mag(self.model, self.tau_max)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """The same MAG, to print or draw."""
+        return as_graph(self.mag, self.window)
+
+    def oracle(self) -> Oracle:
+        """The model as a stand-in for data."""
+        return Oracle(self.model.links, self.model.observed, names=self.model.names)
+
+    @cached_property
+    def tester(self) -> SeparationTester:
+        """The oracle's test for this window. All its users share one cache and one count."""
+        return self.oracle().tester(self.tau_max)
 
     def nodes(self, labels: str) -> list[Node]:
         """The nodes named in a text such as `A B` or `X(t-1) Y(t)`."""
@@ -60,9 +78,11 @@ class Case:
         return {given for given in subsets_of(others) if self.mag.separated(a, b, given)}
 
 
-def case_of(text: str) -> Case:
-    """The case written as `A --> B <-> C`, in a window as long as its largest lag."""
-    graph = parse_graph(text)
+def case_of(written: Case | str) -> Case:
+    """The case written as `A --> B <-> C`, up to its largest lag. A `Case` is returned as it is."""
+    if isinstance(written, Case):
+        return written
+    graph = parse_graph(written)
     return Case(model_of(graph), graph.window.tau_max)
 
 # %% ../../nbs/3_theory/00_checking.ipynb #8c624b7d
