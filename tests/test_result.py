@@ -34,7 +34,6 @@ from lpcmci_nb.search.patience import run_patiently
 from lpcmci_nb.search.record import last_iteration
 from lpcmci_nb.search.state import Search
 
-
 METHODS = [lp.lpcmci, lp.svar_fci, lp.svar_rfci]
 ODD_NAMES = ["<b>a</b>&amp;", '=1+"x"\\', "$\\frac{c$ 水"]
 

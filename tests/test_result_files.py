@@ -17,7 +17,6 @@ from lpcmci_nb.analysis.storage import VERSION
 from lpcmci_nb.graphs.marks import Outcome
 from lpcmci_nb.graphs.notation import parse_graph
 
-
 FIXTURES = Path(__file__).parent / "fixtures"
 VERSION_1 = FIXTURES / "result_v1.json"
 

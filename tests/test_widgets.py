@@ -17,7 +17,6 @@ from lpcmci_nb.graphs.examples import random_graph
 from lpcmci_nb.graphs.mag import as_graph, stationary_mag
 from lpcmci_nb.search.record import Trial
 
-
 NBS = Path(__file__).parents[1] / "nbs"
 
 
