@@ -8,13 +8,17 @@ __all__ = ['BASE', 'BASELINES', 'FOUR', 'STUDIES', 'Study', 'run_study', 'read_t
 # %% ../../nbs/7_experiments/06_studies.ipynb #7e4e6fe6
 from collections import Counter
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ..analysis.baselines import svar_fci
+from ..analysis.result import Result
 from .runs import Run, Setting, grid
 from .sweeps import score_table, sweep
+from ..independence.residuals import prewhiten
 
 # %% ../../nbs/7_experiments/06_studies.ipynb #855c9af5
 class Study(NamedTuple):
@@ -37,11 +41,22 @@ def _points(methods: list[Setting] = FOUR, **changes: Any) -> list[Setting]:
     return [point | method for point in grid(**options) for method in methods]
 
 
+def _on_residuals(way: str, data: pd.DataFrame, **options: Any) -> Result:
+    return svar_fci(prewhiten(data, way), progress=False, **options)
+
+
+_WHITENED = {
+    "svar_fci_prewhite": partial(_on_residuals, "ar1"),
+    "svar_fci_gpwhite": partial(_on_residuals, "gp"),
+}
+_RIVALS = grid(method="lpcmci", k=4) + grid(method=["svar_fci", *_WHITENED])
+_CAPS = {"max_p_ancestral": 2, "max_p_non_ancestral": 2, "max_p_vote": 2}
+_CAPPED = [method | _CAPS if method.get("k") else method for method in FOUR]
 _FINE, _COARSE = [0, 0.5, 0.95, 0.99], [0, 0.5, 0.95]
 _EACH_K = grid(method="lpcmci", k=range(5))
 _FIGURE_1 = {"family": "figure_1", "n": None, "hidden": None, "autocorrelation": 0.9, "tau_max": 2}
 _TIMELESS = {"family": "timeless", "autocorrelation": None, "tau_max": 0}
-_DISCRETE = {"family": "discrete", "n": 4, "length": 2000, "test": "gtest"}
+_DISCRETE = {"family": "discrete", "n": 4, "length": 2000, "tau_max": 3, "test": "gtest"}
 _NONLINEAR = {"family": "nonlinear", "n": 3, "length": 200, "tau_max": 3, "test": "gpdc"}
 
 STUDIES = {
@@ -55,8 +70,9 @@ STUDIES = {
     "length": Study(_points(autocorrelation=[0.5, 0.95], n=[3, 5], length=[200, 500, 1000]), 100),
     "hidden": Study(_points(autocorrelation=_COARSE, hidden=[0, 0.3, 0.5]), 100),
     "timeless": Study(_points(**_TIMELESS, length=[100, 500], n=[10, 20]), 100),
-    "discrete": Study(_points(**_DISCRETE, n_bin=[2, 4], autocorrelation=[0.5, 0.95]), 40, 1),
+    "discrete": Study(_points(_CAPPED, **_DISCRETE, n_bin=[2, 4]), 30, 1),
     "nonlinear": Study(_points(**_NONLINEAR, autocorrelation=[0.5, 0.95]), 30, 1),
+    "residuals": Study(_points(_RIVALS, length=200, autocorrelation=[0.5, 0.95]), 100, 1),
 }
 
 # %% ../../nbs/7_experiments/06_studies.ipynb #13a16b53
@@ -71,7 +87,7 @@ def _slice(runs: list[Run], kind: str) -> str:
 def run_study(name: str, **options: Any) -> dict[str, pd.DataFrame]:
     """The tables of a study, by the name of their file. The options are those of `sweep`."""
     study, parts = STUDIES[name], []
-    runs = sweep(study.settings, study.seeds, **options)
+    runs = sweep(study.settings, study.seeds, methods=_WHITENED, **options)
     for start in range(0, len(runs), study.seeds):
         parts.append(part := score_table(runs[start : start + study.seeds]))
         part["slice"] = [
@@ -118,7 +134,8 @@ def check_current(name: str, table: pd.DataFrame, **where: Any) -> str:
     chosen = [setting for setting in study.settings if where.items() <= setting.items()]
     assert chosen, f"No setting of {name} has {where}."
     for setting in chosen:
-        runs, rows = sweep([setting], study.slice_seeds, progress=False), select(table, **setting)
+        runs = sweep([setting], study.slice_seeds, methods=_WHITENED, progress=False)
+        rows = select(table, **setting)
         assert [_slice(runs, kind) for kind in rows.kind] == list(rows["slice"]), stale
     return (
         f"{len(chosen) * study.slice_seeds} runs, repeated just now, match the table. It rests on "
