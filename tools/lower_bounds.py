@@ -1,4 +1,4 @@
-"""Print the libraries that the package uses, pinned to their lower bounds, for `make lower-bounds`."""
+"""Print the dependencies, each pinned to its lower bound, for `make lower-bounds`."""
 
 import tomllib
 from pathlib import Path
