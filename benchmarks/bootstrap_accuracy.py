@@ -45,6 +45,8 @@ SCHEMES: dict[str, tuple[float | None, int, float, int]] = {
     "with replacement": (None, 1, 0.01, 4),
     "half": (0.5, 1, 0.07, 4),
     "half, k=1": (0.5, 1, 0.07, 1),
+    "half, alpha=0.01": (0.5, 1, 0.01, 4),
+    "half, blocks of 25": (0.5, 25, 0.07, 4),
     "four fifths": (0.8, 1, 0.02, 4),
     "consensus parents": (None, 1, 0.01, 0),  # starts from the parents of the first scheme
 }
