@@ -165,7 +165,7 @@ BAD = {
     "each of 2 recordings": ([VALUES, VALUES], {"mask": HIDDEN}),
     "when must be 300 flags": (VALUES, {"when": HIDDEN}),
     "when must hold": (VALUES, {"when": np.arange(300)}),
-    "categorical must": (FRAME, {"categorical": ["d"]}),
+    "no variable .d. for categorical": (FRAME, {"categorical": ["d"]}),
     "More than one thing": (FRAME.assign(x=DAYS, y=DAYS.shift(1)), {}),
 }
 

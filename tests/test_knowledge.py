@@ -79,8 +79,8 @@ def test_link_assumptions_convert():
 @pytest.mark.parametrize(
     "make, message",
     [
-        (lambda: Knowledge().link("A", "nobody"), "'nobody'.*'A', 'B', 'C'"),
-        (lambda: Knowledge().exogenous(7), "names 7"),
+        (lambda: Knowledge().link("A", "nobody"), "'nobody'.*A; B; C"),
+        (lambda: Knowledge().exogenous(7), "no variable 7"),
         (lambda: Knowledge().link("A", "B", 3), "lag 3, beyond tau_max=2"),
         (lambda: Knowledge().link("A", "B", -1), "lag must be a whole number"),
         (lambda: Knowledge().link("A", "B", "1"), "lag must be a whole number"),

@@ -11,6 +11,7 @@ from typing import Any
 
 from .result import Result
 from .setup import Setup
+from ..graphs.errors import switch
 from ..search.svar_fci import run_svar_fci
 from ..search.svar_rfci import run_svar_rfci
 
@@ -35,13 +36,12 @@ def svar_fci(
     progress: bool | None = None,
 ) -> Result:
     """Run SVAR-FCI, or FCI if tau_max is 0. The arguments are those of `lpcmci`."""
+    exhaustive = switch("exhaustive", exhaustive)
     setup = Setup(data, tau_max, alpha, test, knowledge, mask, when, categorical, max_p_vote)
     first = setup.caps("ancestral", max_p_ancestral, max_sets_ancestral)
     second = setup.caps("non_ancestral", max_p_non_ancestral, max_sets_non_ancestral)
     method = partial(run_svar_fci, first=first, second=second, exhaustive=exhaustive)
-    return setup.run(
-        method, {"method": "svar_fci", "exhaustive": bool(exhaustive)}, time_limit, progress
-    )
+    return setup.run(method, {"method": "svar_fci", "exhaustive": exhaustive}, time_limit, progress)
 
 
 def svar_rfci(

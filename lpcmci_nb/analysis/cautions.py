@@ -102,4 +102,9 @@ def cautions(findings: Findings) -> list[str]:
     found += [f"{sentence}: {some(items)}." for sentence, items in lists.items() if items]
     if undefined := findings.counts.get("undefined"):
         found.append(f"{counted(undefined, 'test')} had no p-value, and removed no edge.")
+    if empty := findings.counts.get("no_degrees_of_freedom"):
+        found.append(
+            f"{counted(empty, 'test')} had no degrees of freedom, which counts as independence, "
+            "so edges may be missing."
+        )
     return found

@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any
 
 from .result import Result
-from .setup import Setup, cap
-from ..graphs.errors import InputError
+from .setup import Setup
+from ..graphs.errors import InputError, cap, switch
 from ..rules.r4 import r4
 from ..rules.r4_prime import r4_prime
 from ..search.algorithm import run_lpcmci
@@ -63,7 +63,8 @@ def lpcmci(
         time_limit: Seconds of searching after which the graph so far is returned, as on Ctrl-C.
         progress: Whether to show a status line. None: for long runs in a terminal or notebook.
     """
-    k = cap("k", k)
+    k, exhaustive = cap("k", k), switch("exhaustive", exhaustive)
+    non_ancestral = switch("non_ancestral", non_ancestral)
     if discriminating_rule not in ("R4", "R'4", "R′4"):
         raise InputError(f"discriminating_rule must be R4 or R'4, not {discriminating_rule!r}.")
     rules = [r4_prime if rule is r4 and discriminating_rule != "R4" else rule for rule in ALL_RULES]
@@ -75,8 +76,8 @@ def lpcmci(
     settings = {
         "method": "lpcmci",
         "k": k,
-        "exhaustive": bool(exhaustive),
-        "non_ancestral": bool(non_ancestral),
+        "exhaustive": exhaustive,
+        "non_ancestral": non_ancestral,
         "discriminating_rule": discriminating_rule,
     }
     method = partial(

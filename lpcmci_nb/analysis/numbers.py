@@ -13,9 +13,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from .cells import BLANKS, warn
+from .cells import BLANKS
 from .tables import Table
-from ..graphs.errors import InputError
+from ..graphs.errors import InputError, warn
 
 # %% ../../nbs/6_analysis/02_numbers.ipynb #ef277961
 _NUMBER = {

@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .cells import BLANKS, warn
+from .cells import BLANKS
 from .numbers import read_numbers, warn_of_codes
 from .tables import Table, read_table
 from .times import find_time, read_times
-from ..graphs.errors import DataWarning, InputError, whole_number
+from ..graphs.errors import DataWarning, InputError, switch, warn, whole_number
 
 # %% ../../nbs/6_analysis/04_reading.ipynb #19e1ebdf
 def _listed(value: object) -> list[str]:
@@ -150,10 +150,10 @@ def _join(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
             raise InputError(
                 "The files differ in length and have no time column; set time= (--time)."
             )
-        warnings.warn("The files have no time column and were joined row by row.", DataWarning, 3)
+        warn("The files have no time column and were joined row by row.")
     joined = pd.concat(frames.values(), axis=1, sort=False).sort_index()
     if others and len(joined) == sum(map(len, frames.values())):
-        warnings.warn("The files have no time in common, so no row is complete.", DataWarning, 3)
+        warn("The files have no time in common, so no row is complete.")
     if joined.columns.has_duplicates:
         raise InputError(f"The names {list(joined.columns)} repeat; rename the files or columns.")
     joined.index.name = first.index.name
@@ -179,7 +179,12 @@ def _about(path: Path) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     for warning in caught:
-        warnings.warn(f"{path.name}: {warning.message}", warning.category, stacklevel=4)
+        if issubclass(warning.category, DataWarning):
+            warn(f"{path.name}: {warning.message}")
+        else:
+            warnings.warn_explicit(
+                warning.message, warning.category, warning.filename, warning.lineno
+            )
 
 # %% ../../nbs/6_analysis/04_reading.ipynb #71c2f4ec
 _File = str | os.PathLike[str]
@@ -248,8 +253,7 @@ def read_series(
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal= (--decimal) must be '.' or ',', not {decimal!r}.")
-    if day_first not in (None, True, False):
-        raise InputError(f"day_first must be True or False, not {day_first!r}.")
+    day_first = None if day_first is None else switch("day_first", day_first)
     header = None if header is None else whole_number("header", header)
     separator, paths = _checked_separator(separator), _paths(source)
     wanted, codes = list(dict.fromkeys(_listed(column))), _listed(missing)

@@ -8,7 +8,6 @@ __all__ = ['Result', 'result_of', 'load']
 # %% ../../nbs/6_analysis/20_result.ipynb #074e5471
 from collections.abc import Callable
 from copy import deepcopy
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -27,10 +26,9 @@ from lpcmci_nb.analysis.exports import (
 from .findings import Findings, findings_of
 from .report import edge_table, headline, html_report, text_report
 from .storage import read_findings, reporting_damage, write_findings
-from .wording import some
 from ..graphs.errors import InputError, whole_number
 from ..graphs.marks import Outcome
-from ..graphs.nodes import Window
+from ..graphs.nodes import Window, variable_of
 from ..graphs.stationary import Graph
 from ..search.state import Search
 
@@ -48,12 +46,7 @@ class _Prose(str):
 
 
 def _variable(window: Window, name: object) -> int:
-    """The variable of this name, or failing that the one at this position."""
-    if str(name) in window.names:
-        return window.names.index(str(name))
-    if isinstance(name, Integral) and not isinstance(name, bool) and 0 <= int(name) < window.n:
-        return int(name)
-    raise InputError(f"There is no variable {name!r}. Choose from: {some(window.names, 30)}.")
+    return variable_of(window.names, name)
 
 
 def _delivered(text: str, path: FilePath | None) -> str | None:

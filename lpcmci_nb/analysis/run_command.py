@@ -30,7 +30,7 @@ from lpcmci_nb.analysis.flags import (
 from .outputs import check_outputs, save_picture
 from .reading import read_series
 from .result import Result
-from ..graphs.errors import InputError
+from ..graphs.errors import InputError, warn
 from ..search.knowledge import Knowledge
 
 # %% ../../nbs/6_analysis/52_run_command.ipynb #3f55ea96
@@ -81,7 +81,11 @@ def _flags_of(frame: pd.DataFrame, name: str) -> pd.Series:
 def _mask_of(frame: pd.DataFrame, file: Path, options: Namespace) -> pd.DataFrame:
     time = {k: v for k, v in vars(options).items() if k in ("time", "day_first", "date_format")}
     mask = read_series(file, **{"time": False} if "no_time" in options else time)
-    return mask[frame.columns] if set(frame.columns) <= set(mask.columns) else mask
+    if mask.index.name is None and frame.index.name is not None:
+        warn(f"{file.name} has no time column, so its rows were taken to be in time order.")
+    if set(frame.columns) <= set(mask.columns):
+        mask = mask[frame.columns]
+    return mask.set_axis(range(mask.shape[1]), axis=1)  # --names may yet rename the data's
 
 
 def _data(options: Namespace) -> dict[str, Any]:
@@ -92,7 +96,7 @@ def _data(options: Namespace) -> dict[str, Any]:
     if options.mask and len(options.mask) != len(frames):
         raise InputError(f"Give --mask once for each recording: there are {len(frames)}.")
     pairs = zip(frames, options.mask or (), strict=False)
-    masks = [_mask_of(frame, file, options).to_numpy() for frame, file in pairs]
+    masks = [_mask_of(frame, file, options) for frame, file in pairs]
     return found | {"data": _renamed(frames, options.names), "mask": masks or None}
 
 # %% ../../nbs/6_analysis/52_run_command.ipynb #30cd5122

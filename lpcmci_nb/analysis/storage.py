@@ -139,6 +139,8 @@ class _Reader:
     def test(self, test: Any) -> Outcome:
         p_value, statistic, given, rows = test
         p_value, statistic = (nan if x is None else float(x) for x in (p_value, statistic))
+        if p_value < 0 or p_value > 1:
+            raise ValueError(f"the p-value {p_value} lies outside 0 to 1")
         return Outcome(p_value, statistic, node_set(map(self.node, given)), _expect(int, rows))
 
     def graph(self, edges: Any) -> Graph:

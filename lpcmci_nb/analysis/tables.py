@@ -27,10 +27,9 @@ from lpcmci_nb.analysis.cells import (
     load,
     sheet_rows,
     usual_width,
-    warn,
     without_comments,
 )
-from ..graphs.errors import InputError
+from ..graphs.errors import InputError, warn
 
 # %% ../../nbs/6_analysis/01_tables.ipynb #815f198d
 @dataclass
@@ -135,6 +134,15 @@ def _first_data_row(rows: list[Row], columns: list[int]) -> int:
     return 0
 
 
+def _numbered_like(cells: list[str], below: list[str]) -> bool:
+    """Whether a row holds distinct whole numbers, such as station numbers, above fractions."""
+    names, values = _filled(cells), _filled(below)
+    whole = len(set(names)) == len(names) > 1 and all(name.strip().isdecimal() for name in names)
+    return whole and 4 * sum(value.strip().lstrip("-").isdecimal() for value in values) < len(
+        values
+    )
+
+
 def _find_header(rows: list[Row], columns: list[int]) -> tuple[int | None, int]:
     """The positions in `rows` of the header, if there is one, and of the first row of data."""
     if not columns:
@@ -159,7 +167,10 @@ def _find_header(rows: list[Row], columns: list[int]) -> tuple[int | None, int]:
         if any(sound[:at]):
             warn(f"left out the numbers above line {rows[at][0]}; to keep them, {_SET_HEADER}.")
         return _header_among(rows, at, columns)
-    return None, _first_data_row(rows, columns)
+    start = _first_data_row(rows, columns)
+    if _numbered_like(rows[start][1], [cell for _, cells in rows[start + 1 :] for cell in cells]):
+        warn(f"line {rows[start][0]} was taken for data. If its numbers are names, {_SET_HEADER}.")
+    return None, start
 
 # %% ../../nbs/6_analysis/01_tables.ipynb #5b065a72
 def _aligned(names: list[str], body: list[Row], spaced: bool) -> list[str]:

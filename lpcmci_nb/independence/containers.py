@@ -7,13 +7,14 @@ __all__ = ['Flags', 'Table', 'Recording', 'tables_of', 'holds_times', 'recording
 
 # %% ../../nbs/2_independence/02_containers.ipynb #083b1523
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, ValuesView
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.api.typing import DataFrameGroupBy
 
 from ..graphs.errors import InputError
 from .series import Floats
@@ -46,6 +47,8 @@ def _is_tigramite(data: Any) -> bool:
 def _is_table(item: Any) -> bool:
     if isinstance(item, list | tuple):
         return len(item) > 0 and np.ndim(item[0]) == 1
+    if isinstance(item, Mapping):  # columns by name, as opposed to one row by name
+        return len(item) > 0 and all(np.ndim(column) == 1 for column in item.values())
     return len(getattr(item, "shape", ())) == 2
 
 
@@ -89,7 +92,10 @@ def _several(data: Any) -> list[Any] | None:
         if getattr(data, "has_vector_data", False):
             raise InputError("vector_vars are not supported; pass each component as a variable.")
         return list(data.values.values())
-    items = list(data.values()) if isinstance(data, Mapping) else data
+    if isinstance(data, DataFrameGroupBy):
+        raise InputError("Pass the groups as a list: [group for _, group in grouped].")
+    items = data.values() if isinstance(data, Mapping) else data
+    items = list(items) if isinstance(items, ValuesView) else items
     nested = isinstance(items, np.ndarray) and items.ndim == 1 and items.dtype == object
     if nested or isinstance(items, list | tuple) or getattr(items, "ndim", 0) == 3:
         return list(items) if len(items) and _is_table(items[0]) else None
@@ -179,17 +185,34 @@ def _hide(recording: Recording, hidden: Flags) -> None:
         recording.values = np.where(hidden, np.nan, recording.values)
 
 # %% ../../nbs/2_independence/02_containers.ipynb #ace1c91a
-def _same_labels(ours: pd.Index, theirs: pd.Index) -> bool:
-    unique = ours.is_unique and theirs.is_unique
-    return unique and len(ours) == len(theirs) and bool(ours.isin(theirs).all())
+def _numbered(labels: pd.Index) -> bool:
+    return labels.name is None and labels.equals(pd.RangeIndex(len(labels)))
+
+
+def _matched(name: str, given: Any, ours: pd.Index, axis: int) -> Any:
+    """Flags with their rows (axis 0) or columns (axis 1) arranged like the data's."""
+    theirs = given.axes[axis]
+    if ours.equals(theirs):
+        return given
+    found = ours.isin(theirs)
+    if found.all() and theirs.is_unique and (len(ours) == len(theirs) or not _numbered(ours)):
+        return given.reindex(ours, axis=axis)
+    if _numbered(ours) or _numbered(theirs) or (axis == 1 and not found.any()):
+        return given
+    problem = "repeats labels" if found.all() else f"lacks {ours[~found].tolist()[0]!r}"
+    raise InputError(
+        f"{name} must have the data's {('rows', 'columns')[axis]}, but it {problem}. "
+        "Give it the same labels, or none to match by position."
+    )
 
 
 def _flags(name: str, given: Any, table: Table) -> Flags:
-    labelled = isinstance(given, pd.DataFrame | pd.Series) and isinstance(table, pd.DataFrame)
-    if labelled and isinstance(table, pd.DataFrame):
-        for axis, (ours, theirs) in enumerate(zip(table.axes, given.axes, strict=False)):
-            if _same_labels(ours, theirs):
-                given = given.reindex(ours, axis=axis)
+    if hasattr(type(given), "get_columns") or (isinstance(given, Mapping) and _is_table(given)):
+        given = _table(given)
+    if isinstance(given, pd.DataFrame | pd.Series) and isinstance(table, pd.DataFrame):
+        given = _matched(name, given, table.index, 0)
+        if name == "mask" and given.ndim == 2 and not given.columns.equals(table.columns):
+            given = _matched(name, given, table.columns[_split_time(table)[1]], 1)
     try:
         flags = np.asarray(given)
         if flags.dtype == bool or ((flags == 0) | (flags == 1)).all():

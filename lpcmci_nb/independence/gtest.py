@@ -57,12 +57,12 @@ def _require_labels(series: Series) -> None:
     for variable, name in enumerate(series.window.names):
         column = series.values[:, variable]
         known = column[~np.isnan(column)]
-        if variable in series.categorical:
+        if variable in series.categorical | series.constant:
             continue
         if (known % 1).any() or len(np.unique(known)) > max(20, len(known) / 2):
             raise InputError(
                 f"test='gtest' counts labels, but column {name!r} is continuous. Use test='mixed', "
-                f"or bin the column. If its values are labels, pass categorical=[{name!r}]."
+                "or bin the column. If it holds labels, list it in categorical= (--categorical)."
             )
 
 

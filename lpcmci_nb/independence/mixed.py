@@ -17,6 +17,7 @@ from ..graphs.nodes import Node, NodeSet, members
 from .columns import Codes, NodeOrder, label_codes, standardised
 from .gtest import likelihood_ratio_outcome
 from .logistic import fit_logistic
+from .parcorr import without_rounding
 from .series import Floats, Series
 from .tester import Tester, weaker
 
@@ -62,7 +63,7 @@ class Mixed(Tester):
 
     def __init__(self, series: Series) -> None:
         super().__init__(series.window)
-        self.series, self._ordered = series, NodeOrder(series)
+        self.series, self._ordered = without_rounding(series), NodeOrder(series)
         self.discrete = len(series.categorical) == series.window.n
 
     def compute(self, a: Node, b: Node, given: NodeSet) -> Outcome:

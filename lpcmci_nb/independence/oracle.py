@@ -7,7 +7,7 @@ __all__ = ['SeparationTester', 'Oracle']
 
 # %% ../../nbs/2_independence/11_oracle.ipynb #9118d1c6
 from ..graphs.marks import Outcome
-from ..graphs.nodes import Node, NodeSet, Window
+from ..graphs.nodes import Node, NodeSet, Window, check_size
 from ..graphs.separation import MixedGraph
 from ..graphs.time_series import TimeSeriesGraph, latent_projection
 from .tester import Tester
@@ -33,5 +33,6 @@ class Oracle(TimeSeriesGraph):
 
     def tester(self, tau_max: int) -> SeparationTester:
         """The test that answers for the window up to `tau_max`."""
+        check_size(len(self.observed), tau_max)
         window = self.window(tau_max)
         return SeparationTester(latent_projection(self, tau_max), window)

@@ -169,7 +169,7 @@ def without_rounding(series: Series) -> Series:
         sample = series.lagged(nodes.tolist(), series.rows[:: len(series.rows) // 2**15 + 1])
         sample = sample[~np.isnan(sample).any(axis=1)]
         determined = abs(least_squares_correlation(sample, series.precision[nodes % n])) == 1
-        if determined and variable not in nodes[:-1] % n:
+        if determined and variable not in series.categorical.union(nodes[:-1] % n):
             _refit(series.values, variable, [divmod(term, n) for term in terms], sample)
     return series
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from .gaps import partial_correlation
+from .parcorr import without_rounding
 from .series import Floats, Series
 from .tester import Tester
 
@@ -29,6 +30,9 @@ def normal_scores(column: Floats) -> Floats:
 # %% ../../nbs/2_independence/21_robust_parcorr.ipynb #a92b1e60
 def robust_partial_correlation(series: Series) -> Tester:
     """Partial correlation of the normal scores of these data."""
+    series = without_rounding(
+        series
+    )  # or rounding would break ties in a copy, and not in its source
     covered = np.zeros(len(series.values), dtype=bool)
     for lag in range(series.window.tau_max + 1):
         covered[series.rows - lag] = True

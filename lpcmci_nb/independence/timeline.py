@@ -15,9 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..graphs.errors import InputError
+from ..graphs.errors import InputError, warn
 from .containers import Flags, holds_times
-from .health import warn
 from .series import Times
 
 # %% ../../nbs/2_independence/04_timeline.ipynb #962b8f18
@@ -36,8 +35,25 @@ def _row_counter(index: pd.Index) -> pd.Index | None:
     return index
 
 
+_DATE = re.compile(
+    r"\d{4}-\d\d|\d{1,4}[-/.]\d\d?[-/.]\d"
+    r"|(\d+\W*)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W+(\d\d?\W+)?\d{4}\b",
+    re.IGNORECASE,
+)
+
+
+def _plain(index: pd.Index) -> pd.Index:
+    """Numbers that are held as objects or digits become numbers, and intervals their starts."""
+    if isinstance(index, pd.IntervalIndex):
+        return index.left.rename(index.name)
+    if index.dtype.kind == "O" and re.fullmatch(r"-?\d+(\.\d*)?", str(index[0])):
+        with suppress(ValueError, TypeError):
+            return pd.Index(pd.to_numeric(index.to_numpy(dtype=object)), name=index.name)
+    return index
+
+
 def _spelled_dates(index: pd.Index) -> pd.Index | None:
-    if not re.match(r"\d{4}-\d\d|\d{1,4}[-/.]\d\d?[-/.]\d", first := str(index[0])):
+    if not _DATE.match(first := str(index[0])):
         return None
     with suppress(ValueError, TypeError):
         zoned = re.search(r":.*(Z|[-+]\d\d:?\d\d)$", first) is not None
@@ -58,6 +74,7 @@ def stamps_of(index: pd.Index | None) -> pd.Index | None:
         )
     if index.hasnans:
         raise InputError(f"Row {index.isna().argmax()} has no time stamp; fill it in or drop it.")
+    index = _plain(index)
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp()
     if isinstance(index.dtype, pd.ArrowDtype):
@@ -210,6 +227,13 @@ class Timing(NamedTuple):
     strides: Times | None = None  # the steps from each sorted row to the next, unless all are 1
 
 
+def _coarser(stride: Times) -> bool:
+    """Whether a recording keeps to a longer step, exactly or, as months do among days, nearly."""
+    least = stride.min()
+    regular = not (stride % least).any() or np.ptp(stride) < least / 4
+    return bool(len(stride) > 4 and least > 1 and regular)
+
+
 def timeline(indexes: list[pd.Index | None]) -> tuple[list[Timing], str | None]:
     """The timing of each recording, and the span of one step in words."""
     timings = [Timing()] * len(indexes)
@@ -227,12 +251,7 @@ def timeline(indexes: list[pd.Index | None]) -> tuple[list[Timing], str | None]:
     else:
         strides, step = _strides(parts)
     for (i, (_, order)), stride in zip(stamped.items(), strides, strict=True):
-        if (
-            not counted
-            and len(stride) > 4
-            and stride.min() > 1
-            and not (stride % stride.min()).any()
-        ):
+        if not counted and _coarser(stride):
             raise InputError(
                 f"Recording {i} has a step {stride.min()} times that of the others ({step}). "
                 "Resample them to one step."

@@ -9,12 +9,11 @@ __all__ = ['Name', 'Lags', 'Knowledge', 'assumed_changes']
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
-from numbers import Integral
 from typing import NamedTuple, Self
 
 from ..graphs.errors import InputError, whole_number
 from ..graphs.marks import ASSUMED, CERTAIN, HEAD, REMOVED, TAIL, Change
-from ..graphs.nodes import Pair, Window
+from ..graphs.nodes import Pair, Window, variable_of
 from ..graphs.separation import MixedGraph
 
 # %% ../../nbs/5_search/03_knowledge.ipynb #b4769302
@@ -42,6 +41,13 @@ def _lags(lag: Lags) -> tuple[int, ...] | None:
     return tuple(whole_number("lag", one) for one in several)
 
 # %% ../../nbs/5_search/03_knowledge.ipynb #16ac45d4
+def _named(name: Name) -> Name:
+    """A variable that must be given. Inside a statement, None would stand for all of them."""
+    if name is None:
+        raise InputError("The statement needs a variable's name or number, not None.")
+    return name
+
+
 class Knowledge:
     """What is known about the graph. Whatever is not mentioned stays a candidate.
 
@@ -61,25 +67,26 @@ class Knowledge:
 
     def link(self, a: Name, b: Name, lag: Lags = None) -> Self:
         """There is an edge between a(t - lag) and b(t). Its marks are left to the search."""
-        return self._add(CERTAIN, a, b, lag)
+        return self._add(CERTAIN, _named(a), _named(b), lag)
 
     def no_link(self, a: Name, b: Name, lag: Lags = None) -> Self:
         """There is no edge between a(t - lag) and b(t). With no lag: none between them at all."""
+        a, b = _named(a), _named(b)
         if lag is None:
             self._add(REMOVED, b, a, None)
         return self._add(REMOVED, a, b, lag)
 
     def ancestor(self, cause: Name, effect: Name, lag: Lags = None) -> Self:
         """cause(t - lag) causes effect(t), directly or not. This does not require an edge."""
-        return self._add(TAIL, cause, effect, lag)
+        return self._add(TAIL, _named(cause), _named(effect), lag)
 
     def non_ancestor(self, a: Name, b: Name | None = None, lag: Lags = None) -> Self:
         """a(t - lag) does not cause b(t). With no b: it causes no other variable."""
-        return self._add(HEAD, a, b, lag)
+        return self._add(HEAD, _named(a), b, lag)
 
     def exogenous(self, name: Name, lag: Lags = None) -> Self:
         """No other variable causes this one. Its own past may, and so may hidden series."""
-        return self._add(HEAD, None, name, lag)
+        return self._add(HEAD, None, _named(name), lag)
 
     def min_lag(self, lag: int, a: Name | None = None, b: Name | None = None) -> Self:
         """No edge from a to b has a shorter lag than this. By default: from any to any other."""
@@ -130,16 +137,13 @@ def _claims_of(edge: str, link: _Statement) -> list[_Statement]:
 def _variables(window: Window, name: Name | _Position | None) -> Iterable[int]:
     if name is None:
         return range(window.n)
-    if not isinstance(name, _Position) and str(name) in window.names:
-        return [window.names.index(str(name))]
-    column = name.column if isinstance(name, _Position) else name
-    if (
-        isinstance(column, Integral)
-        and not isinstance(column, bool)
-        and 0 <= int(column) < window.n
-    ):
-        return [int(column)]
-    raise InputError(f"The knowledge names {column!r}, but the variables are {list(window.names)}.")
+    if not isinstance(name, _Position):
+        return [variable_of(window.names, name, "the knowledge")]
+    if name.column not in range(window.n):
+        raise InputError(
+            f"The knowledge names {name.column!r}, but the variables are {list(window.names)}."
+        )
+    return [int(name.column)]
 
 
 def _pairs(window: Window, statement: _Statement) -> list[Pair]:
