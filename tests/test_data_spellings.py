@@ -172,3 +172,31 @@ def test_station_numbers_for_names_draw_a_warning_at_the_callers_line(tmp_path):
         lp.read_series(path)
     assert caught[0].filename == __file__
     assert list(lp.read_series(path, header=1)) == ["101", "102", "205"]
+
+
+@pytest.mark.filterwarnings("ignore::lpcmci_nb.DataWarning")
+@pytest.mark.parametrize("test", ["parcorr", "robust_parcorr", "mixed"])
+@pytest.mark.parametrize("decimals", [4, 6])
+def test_the_decimals_of_a_text_file_decide_no_edge(test, decimals):
+    data = PLAIN.assign(fahrenheit=1.8 * PLAIN.a + 32)
+    exact, written = (lp.lpcmci(x, 1, 0.01, test=test) for x in (data, data.round(decimals)))
+    assert exact.graph[0, 1, 1] != "" and (written.graph == exact.graph).all()
+
+
+@pytest.mark.filterwarnings("ignore::lpcmci_nb.DataWarning")
+@pytest.mark.parametrize("copy", [PLAIN.a.shift(1), -3 * PLAIN.a.shift(1), PLAIN.a[40:]])
+def test_the_ranks_of_a_partial_copy_remove_no_edge(copy):
+    result = lp.lpcmci(PLAIN.assign(z=copy), 1, 0.01, test="robust_parcorr")
+    assert result.graph[0, 1, 1] != "" and result.counts["undefined"] > 0
+
+
+def test_an_edge_that_could_never_be_tested_is_named():
+    with pytest.warns(lp.DataWarning, match="too few rows"):
+        result = lp.lpcmci(PLAIN.assign(a=PLAIN.a[:150], c=PLAIN.c[160:]), 1, 0.01)
+    (caution,) = (text for text in result.cautions if text.startswith("These edges stay"))
+    assert "a(t-1)" in caution and "c(t-1)" in caution and "b(t" not in caution
+
+
+def test_a_code_for_gaps_is_noticed_in_an_array_too():
+    with pytest.warns(lp.DataWarning, match=r"'X1' holds \[-999.9\]"):
+        as_series(PLAIN.assign(b=PLAIN.b.mask(PLAIN.b > 2, -999.9)).to_numpy(), 1)

@@ -68,6 +68,13 @@ def capped_edges(findings: Findings) -> list[Pair]:
     return [edge for edge in listed_edges(findings.graph) if align(*edge)[:2] in findings.capped]
 
 # %% ../../nbs/6_analysis/12_cautions.ipynb #a5a8a189
+def _untestable_edges(findings: Findings) -> list[Pair]:
+    """The edges that remain only because none of their tests had a p-value."""
+    tests, align = findings.weakest, findings.window.align
+    tried = [(edge, tests.get(align(*edge)[:2])) for edge in listed_edges(findings.graph)]
+    return [edge for edge, test in tried if test and test.p_value != test.p_value]
+
+
 def _provisional(findings: Findings, why: str) -> str:
     stage = next((e for e in reversed(findings.record) if isinstance(e, Stage)), None)
     where = f" in {stage_text(stage)}" if findings.stopped and stage else ""
@@ -92,6 +99,11 @@ def cautions(findings: Findings) -> list[str]:
         ],
         "A cap cut short the vote on the separating sets of these pairs": [
             pair_text(graph.window, *pair) for pair in sorted(findings.capped_votes)
+        ],
+        "These edges stay only because their tests had no p-value": [
+            edge_text(graph, *edge)
+            for edge in _untestable_edges(findings)
+            if findings.counts.get("undefined")
         ],
         "A mark must be wrong in each of these directed or almost directed cycles": cycles(graph),
         "The rules clashed (x), a sign of a wrong test decision or a broken assumption, on": [

@@ -16,6 +16,7 @@ import pandas as pd
 from .cells import BLANKS
 from .tables import Table
 from ..graphs.errors import InputError, warn
+from ..independence.health import gap_codes
 
 # %% ../../nbs/6_analysis/02_numbers.ipynb #ef277961
 _NUMBER = {
@@ -124,19 +125,11 @@ def read_numbers(
     return values
 
 # %% ../../nbs/6_analysis/02_numbers.ipynb #0a1c64f4
-_CODE = re.compile(r"-?(9{2,}(\.9+)?|8{3,}|7{3,}|3276[78]|65535|1e\+[23]\d|9\.9\d*e\+\d\d)")
-
-
 def warn_of_codes(name: str, values: np.ndarray) -> None:
     """Warn of extreme values that look like undeclared codes for a gap."""
-    distinct = np.unique(values[np.isfinite(values)])
-    ends = {*distinct[:3], *distinct[-3:]}
-    codes = sorted(value for value in ends if _CODE.fullmatch(f"{value:.7g}"))
-    rest = distinct[~np.isin(distinct, codes)]
-    for code in codes if len(rest) > 1 else []:
-        if max(rest[0] - code, code - rest[-1]) > rest[-1] - rest[0]:
-            text = f"{code:.7g}" if abs(code) < 1e7 else repr(float(code))
-            warn(
-                f"column {name!r} holds {text} in {np.sum(values == code)} of its rows, far from "
-                f"the rest. If that marks a gap, set missing={text} (--missing={text})."
-            )
+    for code in gap_codes(values):
+        text = f"{code:.7g}" if abs(code) < 1e7 else repr(code)
+        warn(
+            f"column {name!r} holds {text} in {np.sum(values == code)} of its rows, far from "
+            f"the rest. If that marks a gap, set missing={text} (--missing={text})."
+        )

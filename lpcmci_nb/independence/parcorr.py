@@ -159,6 +159,11 @@ class ParCorr(Tester):
         return t_test(correlation, given, self.rows)
 
 # %% ../../nbs/2_independence/12_parcorr.ipynb #5067eff9
+def _written_short(sample: Floats) -> bool:
+    """Whether some column has at most ten significant digits, to judge by its first rows."""
+    return any(all(float(f"{v:.10g}") == v for v in column) for column in sample[:50].T.tolist())
+
+
 def without_rounding(series: Series) -> Series:
     """The series with each copy or sum that is off only by rounding made exact."""
     if not series.relations:
@@ -169,6 +174,7 @@ def without_rounding(series: Series) -> Series:
         sample = series.lagged(nodes.tolist(), series.rows[:: len(series.rows) // 2**15 + 1])
         sample = sample[~np.isnan(sample).any(axis=1)]
         determined = abs(least_squares_correlation(sample, series.precision[nodes % n])) == 1
+        determined |= _written_short(sample)
         if determined and variable not in series.categorical.union(nodes[:-1] % n):
             _refit(series.values, variable, [divmod(term, n) for term in terms], sample)
     return series

@@ -28,19 +28,33 @@ def normal_scores(column: Floats) -> Floats:
     return ndtri(ranks(column) / (len(column) + 1))
 
 # %% ../../nbs/2_independence/21_robust_parcorr.ipynb #a92b1e60
+def _score_as_copy(series: Series, scores: Floats, known: np.ndarray, copy: int, node: int) -> None:
+    """Give a variable the scores that its values have in the variable that it copies."""
+    source, pair = series.window.variable(node), series.complete((copy, node))[1]
+    centres = pair.mean(axis=0)
+    x, y = (pair - centres).T
+    slope, rows = x @ y / (x @ x), known[:, source]
+    levels, first = np.unique(series.values[rows, source] - centres[1], return_index=True)
+    converted = (series.values[known[:, copy], copy] - centres[0]) * slope
+    scores[known[:, copy], copy] = np.sign(slope) * np.interp(
+        converted, levels, scores[rows, source][first]
+    )
+
+
 def robust_partial_correlation(series: Series) -> Tester:
     """Partial correlation of the normal scores of these data."""
-    series = without_rounding(
-        series
-    )  # or rounding would break ties in a copy, and not in its source
+    series = without_rounding(series)
     covered = np.zeros(len(series.values), dtype=bool)
     for lag in range(series.window.tau_max + 1):
         covered[series.rows - lag] = True
     scores = np.zeros(series.values.shape)  # no test reads the steps that are not covered
-    for variable, column in enumerate(series.values.T):
-        known = covered & ~np.isnan(column)
-        scores[covered, variable] = np.nan
-        scores[known, variable] = normal_scores(column[known])
+    known = covered[:, None] & ~np.isnan(series.values)
+    scores[covered] = np.nan
+    for variable, rows in enumerate(known.T):
+        scores[rows, variable] = normal_scores(series.values[rows, variable])
+    for variable, (node, *others) in series.relations:
+        if not others and series.window.variable(node) != variable:
+            _score_as_copy(series, scores, known, variable, node)
     tester = partial_correlation(replace(series, values=scores, single_precision=frozenset()))
     tester.name = "robust_parcorr"
     return tester
