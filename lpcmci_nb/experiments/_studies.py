@@ -67,11 +67,11 @@ STUDIES = {
     "figure_2d": Study(_points(tau_max=[3, 5, 10]), 500),
     "variables": Study(_points(length=200, autocorrelation=_COARSE, n=[3, 5, 10]), 100),
     "lags": Study(_points(autocorrelation=_COARSE, tau_max=[3, 5, 10]), 100),
-    "length": Study(_points(autocorrelation=[0.5, 0.95], n=[3, 5], length=[200, 500, 1000]), 100),
+    "length": Study(_points(autocorrelation=[0.5, 0.95], n=[3, 5], length=[200, 500, 1000]), 300),
     "hidden": Study(_points(autocorrelation=_COARSE, hidden=[0, 0.3, 0.5]), 100),
-    "timeless": Study(_points(**_TIMELESS, length=[100, 500], n=[10, 20]), 100),
-    "discrete": Study(_points(_CAPPED, **_DISCRETE, n_bin=[2, 4]), 30, 1),
-    "nonlinear": Study(_points(**_NONLINEAR, autocorrelation=[0.5, 0.95]), 30, 1),
+    "timeless": Study(_points(FOUR, **_TIMELESS, length=[100, 500], n=[10, 20]), 300),
+    "discrete": Study(_points(_CAPPED, **_DISCRETE, n_bin=[2, 4]), 60, 1),
+    "nonlinear": Study(_points(FOUR, **_NONLINEAR, autocorrelation=[0.5, 0.95]), 50, 1),
     "residuals": Study(_points(_RIVALS, length=200, autocorrelation=[0.5, 0.95]), 100, 1),
 }
 
