@@ -51,6 +51,8 @@ soak: $(VENV)/.has-core
 .PHONY: experiments
 experiments: $(VENV)/.has-core
 	$(BIN)/python benchmarks/experiments.py --jobs $(or $(JOBS),1) $(if $(FRESH),--fresh) $(STUDIES)
+	$(if $(FRESH),rm -rf build/bootstrap)
+	$(if $(STUDIES),,for table in ideas settings; do $(BIN)/python benchmarks/bootstrap_accuracy.py $$table --jobs $(or $(JOBS),1) || exit 1; done)
 
 .PHONY: docs lab install-test lower-bounds
 KATEX := $(VENV)/node_modules/katex

@@ -6,7 +6,6 @@
 __all__ = ['bootstrap']
 
 # %% ../../nbs/6_analysis/44_bootstrap.ipynb #fc405d7a
-import warnings
 from collections import Counter
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -21,9 +20,9 @@ from .findings import Findings
 from .frequencies import BootstrapResult, checked_share
 from .parallel import as_finished
 from .resampling import draw_rows, matched_alpha, one_of_many, stretches
-from .setup import Setup, between
+from .setup import Setup, warn_of_undefined
 from .tallies import Tally
-from ..graphs.errors import DataWarning, InputError, whole_number
+from ..graphs.errors import InputError, between, warn, whole_number
 from ..graphs.nodes import Pair, Window
 from ..independence.containers import tables_of
 from ..independence.series import Series, Times
@@ -100,13 +99,8 @@ class _Totals:
 
     def warn(self) -> None:
         if self.stopped:
-            message = f"Interrupted. The result rests on {self.tally.graphs} finished resamples."
-            warnings.warn(message, DataWarning, stacklevel=3)
-        if undefined := self.counts["undefined"]:
-            message = (
-                f"{undefined} tests had too few rows or redundant columns. They removed no edge."
-            )
-            warnings.warn(message, DataWarning, stacklevel=3)
+            warn(f"Interrupted. The result rests on {self.tally.graphs} finished resamples.")
+        warn_of_undefined(self.counts["undefined"])
 
 # %% ../../nbs/6_analysis/44_bootstrap.ipynb #76801d6b
 def bootstrap(

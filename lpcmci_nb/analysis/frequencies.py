@@ -19,12 +19,12 @@ from numpy.typing import NDArray
 from .consensus import consensus
 from .findings import Findings, listed_edges
 from .report import html_report, text_report
-from .result import Result, _Prose, _variable
+from .result import Result
 from .tallies import Tally
-from .wording import counted, edge_text, meaning, outcome_text, pair_text
+from .wording import Prose, counted, edge_text, meaning, outcome_text, pair_text
 from ..graphs.errors import InputError, whole_number
 from ..graphs.marks import CIRCLE, CONFLICT, HEAD, TAIL, Change
-from ..graphs.nodes import Node, Pair, Window
+from ..graphs.nodes import Node, Pair, Window, variable_of
 from ..independence.tester import UNTESTED
 
 if TYPE_CHECKING:
@@ -164,10 +164,10 @@ class BootstrapResult(Result):
         """How often this edge was found, and how it did in its test. By default for all lags."""
         super().explain(source, target, lag)  # checks the arguments
         window = self._findings.window
-        i, j = _variable(window, source), _variable(window, target)
+        i, j = variable_of(window.names, source), variable_of(window.names, target)
         lags = range(i == j, self.tau_max + 1) if lag is None else [int(lag)]
         texts = [_explanation(self._findings, self._tally, window.node(i, x), j) for x in lags]
-        return _Prose("\n\n".join(texts))
+        return Prose("\n\n".join(texts))
 
     def _extra(self) -> dict[str, Any]:
         n, tally = len(self.names), self._tally

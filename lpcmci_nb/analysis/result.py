@@ -26,9 +26,10 @@ from lpcmci_nb.analysis.exports import (
 from .findings import Findings, findings_of
 from .report import edge_table, headline, html_report, text_report
 from .storage import read_findings, reporting_damage, write_findings
+from .wording import Prose
 from ..graphs.errors import InputError, whole_number
 from ..graphs.marks import Outcome
-from ..graphs.nodes import Window, variable_of
+from ..graphs.nodes import variable_of
 from ..graphs.stationary import Graph
 from ..search.state import Search
 
@@ -38,17 +39,6 @@ if TYPE_CHECKING:
     from lpcmci_nb.analysis.live import Live
 
 # %% ../../nbs/6_analysis/20_result.ipynb #6783bba7
-class _Prose(str):
-    """A string that shows as it reads."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
-
-def _variable(window: Window, name: object) -> int:
-    return variable_of(window.names, name)
-
-
 def _delivered(text: str, path: FilePath | None) -> str | None:
     if path is None:
         return text
@@ -159,13 +149,13 @@ class Result:
     def explain(self, source: str | int, target: str | int, lag: int | None = None) -> str:
         """Why this edge, or none, from `source` at `lag` to `target`. By default for all lags."""
         window = self._findings.window
-        i, j = _variable(window, source), _variable(window, target)
+        i, j = variable_of(window.names, source), variable_of(window.names, target)
         lags = range(i == j, self.tau_max + 1) if lag is None else [whole_number("lag", lag)]
         if lags and lags[-1] > self.tau_max:
             raise InputError(f"lag must be at most tau_max={self.tau_max}, not {lag}.")
         if i == j and not any(lags):
             raise InputError("A variable has no edge with itself at lag 0. Name another pair.")
-        return _Prose("\n\n".join(explain(self._findings, window.node(i, x), j) for x in lags))
+        return Prose("\n\n".join(explain(self._findings, window.node(i, x), j) for x in lags))
 
     def plot(self, kind: str = "time_series", **options: Any) -> "Figure":
         """Draw the "time_series" graph or the "summary" graph, with the options of `draw`.

@@ -6,7 +6,6 @@
 __all__ = ['Setting', 'convergence', 'Sensitivity', 'sensitivity']
 
 # %% ../../nbs/6_analysis/46_sensitivity.ipynb #69da85a8
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from itertools import product
@@ -17,10 +16,10 @@ import pandas as pd
 from .parallel import run_all
 from .resampling import one_of_many
 from .result import Result
-from .setup import Setup, between
+from .setup import Setup
 from .tallies import Tally
 from .wording import as_html, counted, some
-from ..graphs.errors import DataWarning, InputError, whole_number
+from ..graphs.errors import InputError, between, warn, whole_number
 from ..graphs.nodes import Pair
 
 if TYPE_CHECKING:
@@ -170,5 +169,5 @@ def sensitivity(
     results = run_all(run, tasks, n_jobs=n_jobs, client=client, progress=progress)
     if undefined := sum(result.counts["undefined"] for result in results):
         message = f"{undefined} tests had too few rows or redundant columns. They removed no edge."
-        warnings.warn(message, DataWarning, stacklevel=2)
+        warn(message)
     return Sensitivity(dict(zip(grid, results, strict=True)))
