@@ -116,7 +116,7 @@ def _linear_radius(links: Sequence[_Link], n: int) -> float:
     for middle in range(n):
         reach |= np.outer(reach[:, middle], reach[middle])
     loops = [link for link in links if reach[link.effect, link.cause]]
-    bent = (reach & reach.T)[[link.cause for link in loops if link.function]].any(axis=0)
+    bent = (reach & reach.T)[[link.cause for link in loops if link.function]].sum(axis=0)
     _, companion = _reduced_form([link for link in loops if not bent[link.cause]], n)
     return float(np.abs(np.linalg.eigvals(companion)).max())
 

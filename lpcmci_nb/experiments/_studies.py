@@ -52,7 +52,7 @@ _WHITENED = {
 _RIVALS = grid(method="lpcmci", k=4) + grid(method=["svar_fci", *_WHITENED])
 _CAPS = {"max_p_ancestral": 2, "max_p_non_ancestral": 2, "max_p_vote": 2}
 _CAPPED = [method | _CAPS if method.get("k") else method for method in FOUR]
-_FINE, _COARSE = [0, 0.5, 0.95, 0.99], [0, 0.5, 0.95]
+_FINE, _COARSE = [0, 0.5, 0.9, 0.95, 0.99], [0, 0.5, 0.95]
 _EACH_K = grid(method="lpcmci", k=range(5))
 _FIGURE_1 = {"family": "figure_1", "n": None, "hidden": None, "autocorrelation": 0.9, "tau_max": 2}
 _TIMELESS = {"family": "timeless", "autocorrelation": None, "tau_max": 0}
@@ -63,8 +63,8 @@ STUDIES = {
     "figure_1": Study(_points(_EACH_K + BASELINES, **_FIGURE_1), 500),
     "figure_2a": Study(_points(_EACH_K, autocorrelation=_FINE), 500),
     "figure_2b": Study(_points(autocorrelation=_FINE), 500),
-    "figure_2c": Study(_points(n=[3, 5, 10]), 500),
-    "figure_2d": Study(_points(tau_max=[3, 5, 10]), 500),
+    "figure_2c": Study(_points(n=[3, 5, 7, 10]), 500),
+    "figure_2d": Study(_points(tau_max=[3, 5, 7, 10]), 500),
     "variables": Study(_points(length=200, autocorrelation=_COARSE, n=[3, 5, 10]), 100),
     "lags": Study(_points(autocorrelation=_COARSE, tau_max=[3, 5, 10]), 100),
     "length": Study(_points(autocorrelation=[0.5, 0.95], n=[3, 5], length=[200, 500, 1000]), 300),
