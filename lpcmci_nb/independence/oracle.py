@@ -6,6 +6,7 @@
 __all__ = ['SeparationTester', 'Oracle']
 
 # %% ../../nbs/2_independence/11_oracle.ipynb #9118d1c6
+from ..graphs.errors import whole_number
 from ..graphs.marks import Outcome
 from ..graphs.nodes import Node, NodeSet, Window, check_size
 from ..graphs.separation import MixedGraph
@@ -33,6 +34,6 @@ class Oracle(TimeSeriesGraph):
 
     def tester(self, tau_max: int) -> SeparationTester:
         """The test that answers for the window up to `tau_max`."""
-        check_size(len(self.observed), tau_max)
+        check_size(len(self.observed), whole_number("tau_max", tau_max))
         window = self.window(tau_max)
         return SeparationTester(latent_projection(self, tau_max), window)
