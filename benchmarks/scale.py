@@ -29,7 +29,8 @@ def timed(data: object, **settings: object) -> tuple[lp.Result, float]:
 def many_variables(n: int, count: int) -> str:
     """Runs in a process of its own, whose peak memory is that of the largest run."""
     seconds = tests = 0
-    for seed in range(count):
+    # At N = 100, seed 0 amplifies its noise by 1e11, which leaves rounding and nothing to test.
+    for seed in range(1, count + 1):
         result, took = timed(
             linear_model(seed, n=n).simulate(2000, seed), tau_max=3, alpha=0.01, k=1
         )

@@ -124,3 +124,12 @@ def test_a_long_run_shows_progress_in_a_terminal():
 def test_a_text_column_is_refused_by_name(labels):
     with pytest.raises(lp.InputError, match="'site' is text"):
         lp.lpcmci(DATA.assign(site=list(labels) * (500 // len(labels))), 1)
+
+
+@pytest.mark.filterwarnings("ignore::lpcmci_nb.DataWarning")
+def test_a_pair_that_cannot_be_tested_is_not_searched_through_all_subsets():
+    noise = np.random.default_rng(0).normal(size=(300, 4))
+    wave = np.sin(np.arange(300) / 3)  # two of its past values determine it
+    known = lp.Knowledge().ancestor(4, 4, lag=[1, 2])
+    result = lp.lpcmci(np.column_stack((noise, wave)), 2, k=0, knowledge=known)
+    assert result.graph[:4, 4].any() and 0 < result.counts["undefined"] < 500

@@ -21,7 +21,7 @@ from ..graphs.marks import Outcome
 from ..graphs.nodes import Node, NodeSet, members, node_set
 from .parcorr import ParCorr, less_margin, t_test, well_conditioned
 from .series import Floats
-from .tester import UNTESTED, weaker
+from .tester import weaker
 
 # %% ../../nbs/2_independence/13_batches.ipynb #4ea00d06
 @lru_cache(maxsize=4096)
@@ -75,12 +75,12 @@ def _first_batch(n: int, size: int) -> _Positions:
     return _positions(islice(combinations(range(n), size), _BATCH), n, size)
 
 
-def _batches(n: int, size: int, total: int) -> Iterator[_Positions]:
-    """The first `total` subsets of n candidates, in the order of testing one by one."""
-    yield _first_batch(n, size)[:, :total]
+def _batches(n: int, size: int, start: int, total: int) -> Iterator[_Positions]:
+    """The subsets of n candidates from number `start` to `total`, in the order of testing."""
+    yield _first_batch(n, size)[:, start:total]
     rest = islice(combinations(range(n), size), _BATCH, None)
-    for start in range(_BATCH, total, _BATCH):
-        yield _positions(islice(rest, min(_BATCH, total - start)), n, size)
+    for done in range(_BATCH, total, _BATCH):
+        yield _positions(islice(rest, min(_BATCH, total - done)), n, size)
 
 
 class _Sets(NamedTuple):
@@ -118,19 +118,21 @@ class BatchedParCorr(ParCorr):
         alpha: float,
         limit: int | None = None,
     ) -> Outcome:
-        """Try the likeliest set alone, since it often separates, and then the rest in batches."""
+        """Try the likeliest sets alone, since one often separates, and then the rest in batches."""
         k, total = base.bit_count(), min(comb(len(candidates), size), limit or 2**63)
         freedom = self.rows - 2 - k - size
-        if total <= _FEW or freedom < 1:
+        alone = 1 + len(candidates) // 10  # a batch takes longer to set up for a larger pool
+        if total < alone + _FEW or freedom < 1:
             return super().first_separating(a, b, base, candidates, size, alpha, limit)
-        if (first := self.test(a, b, base | node_set(candidates[:size]))).p_value > alpha:
-            return first
+        weakest = super().first_separating(a, b, base, candidates, size, alpha, alone)
+        if weakest.p_value > alpha:
+            return weakest
         matrix = self._among(base, (*candidates, a, b))
         if not (self.safe or k == 0 or well_conditioned(matrix[:k, :k])):
             return super().first_separating(a, b, base, candidates, size, alpha, limit)
-        covariance, critical, weakest = _given(matrix, k), _critical(freedom, alpha), UNTESTED
+        covariance, critical = _given(matrix, k), _critical(freedom, alpha)
         lowered = None if self.safe else _given(less_margin(matrix), k)
-        for positions in _batches(len(candidates), size, total):
+        for positions in _batches(len(candidates), size, alone, total):
             self.tick()
             stack = covariance[positions[:, None], positions]
             sets = _Sets(base, candidates, positions)

@@ -150,7 +150,10 @@ def _in_words(series: Series, node: Node, terms: list[Node]) -> str:
     if {window.variable(term) for term in terms} == {node}:
         return f"{name!r} is an exact function of its own past"
     if len(terms) > 1:
-        return f"{name!r} is an exact weighted sum of {', '.join(map(window.label, terms))}"
+        more = f" and {len(terms) - 6} more" * (len(terms) > 6)
+        return (
+            f"{name!r} is an exact weighted sum of {', '.join(map(window.label, terms[:6]))}{more}"
+        )
     source, lag = window.names[window.variable(terms[0])], window.lag(terms[0])
     return f"{name!r} is a copy of {source!r}" + f" delayed by lag {lag}" * (lag > 0)
 
@@ -169,8 +172,8 @@ def _report_redundant(series: Series, varying: np.ndarray) -> tuple[Relation, ..
             found[node % n] = node % n, sorted(term - node + node % n for term in terms)
     if words := [_in_words(series, *relation) for relation in found.values()]:
         warn(
-            f"Up to scale and offset, {'; '.join(words)}. Some tests then have nothing "
-            "to measure, so these edges are unreliable. Drop the redundant ones."
+            f"Up to scale, offset and four digits, {'; '.join(words)}. Some tests then have "
+            "nothing to measure, so these edges are unreliable. Drop the redundant ones."
         )
     return tuple(found.values())
 

@@ -54,6 +54,10 @@ class OwnTest(Tester):
         """Call the test. The sample has a column for each node, the pair first."""
         return self.function(sample[:, 0], sample[:, 1], sample[:, 2:])
 
+    def hopeless(self, a: Node, b: Node, base: NodeSet) -> bool:
+        """Never: we cannot know why someone else's test was undefined."""
+        return False
+
     def compute(self, a: Node, b: Node, given: NodeSet) -> Outcome:
         nodes = self._ordered((a, b)) + self._ordered(members(given))
         sample = self.series.complete(nodes)[1]

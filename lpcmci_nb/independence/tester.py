@@ -9,7 +9,7 @@ __all__ = ['UNTESTED', 'weaker', 'subsets', 'Cache', 'Tester']
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations, islice
-from math import nan
+from math import isnan, nan
 from typing import TypeVar
 
 from ..graphs.marks import Outcome
@@ -32,7 +32,8 @@ def weaker(old: Outcome, new: Outcome) -> Outcome:
 
 def subsets(candidates: Sequence[Node], size: int) -> Iterator[NodeSet]:
     """The subsets of this size, those made of early candidates first."""
-    return map(sum, combinations([1 << node for node in candidates], size))
+    singles = map((1).__lshift__, candidates)
+    return singles if size == 1 else map(sum, combinations(singles, size))
 
 # %% ../../nbs/2_independence/10_tester.ipynb #aeab5e38
 _Key = TypeVar("_Key")
@@ -87,6 +88,10 @@ class Tester(ABC):
             if outcome.p_value != outcome.p_value:
                 self.undefined += 1
         return outcome
+
+    def hopeless(self, a: Node, b: Node, base: NodeSet) -> bool:
+        """Whether the test given `base` is undefined. More conditions cannot mend that."""
+        return self.undefined > 0 and isnan(self.test(a, b, base).p_value)
 
     def first_separating(
         self,

@@ -6,6 +6,7 @@
 __all__ = ['someone_is_watching', 'run_patiently']
 
 # %% ../../nbs/5_search/11_patience.ipynb #2026d630
+import gc
 import sys
 from collections.abc import Callable
 from math import inf
@@ -64,12 +65,16 @@ def run_patiently(
     """Run a search. If it stops early, leave the graph so far in it, and return the reason."""
     clock, idle = _Clock(search, time_limit, progress), search.tester.tick
     search.tester.tick = clock.tick
+    # The search makes many small, lasting tuples. Scanning them for garbage less often saves time.
+    threshold = gc.get_threshold()
+    gc.set_threshold(threshold[0] and max(threshold[0], 50_000), *threshold[1:])
     try:
         run(search)
     except (_OutOfTime, KeyboardInterrupt) as stop:
         search.graph = graph_after(search.window, search.record)  # drops a change half made
         return "time limit" if isinstance(stop, _OutOfTime) else "interrupted"
     finally:
+        gc.set_threshold(*threshold)
         search.tester.tick = idle
         if clock.line is not None:
             clock.line.close()

@@ -91,7 +91,7 @@ class Round:
     def try_to_separate(self, a: Node, b: Node, end: Node, base: NodeSet, pool: NodeSet) -> None:
         """Test the aligned pair given `base` and p nodes from the pool around `end`."""
         search, p = self.search, self.p
-        if p == 0:
+        if p == 0 or search.tester.hopeless(a, b, base):
             outcomes = [search.tester.test(a, b, base)]
         elif self.caps.max_p is not None and p > self.caps.max_p:
             self._cut(a, b, end)

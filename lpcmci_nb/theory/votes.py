@@ -49,6 +49,8 @@ class Votes:
         return voters
 
     def _search(self, a: Node, c: Node, base: NodeSet, pool: NodeSet) -> set[NodeSet]:
+        if self.tester.hopeless(a, c, base):
+            return set()
         if pool.bit_count() > self.max_p:
             self.capped.add((a, c))
         found = self._found.get((a, c, base, pool))
@@ -69,7 +71,8 @@ class Votes:
         high, low, offset = self.graph.window.align(a, c)
         if certain >> a & certain >> c & 1 and not self.stored_only:
             return _margin(self.voters(high, low), b - offset) > 0
-        return _margin(self.memory.separations.get((high, low), ()), b - offset) > 0
+        stored = self.memory.separations.get((high, low), ())
+        return any(stored) and _margin(stored, b - offset) > 0
 
     def against_edge(self, a: Node, b: Node, c: Node) -> tuple[Outcome, ...]:
         """The tests in which a separating set of a and c also separates a from b."""
