@@ -8,6 +8,7 @@ __all__ = ['GappyParCorr', 'partial_correlation']
 # %% ../../nbs/2_independence/14_gaps.ipynb #12687b54
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, combinations, islice
 from math import hypot
 
@@ -179,9 +180,19 @@ class GappyParCorr(BatchedParCorr):
             rows, factor = round(matrix.item(0) * length), dpotrf(matrix.T, 1, 0, 1)[0]
             shared, own = factor.item(-1, -2), factor.item(-1, -1)
             return t_test(shared / hypot(shared, own), given, rows)
-        _, sample = self._series.complete(nodes[1:].tolist())
+        sample = self._complete_rows(nodes[1:])
         correlation = least_squares_correlation(sample, self._precision[nodes[1:]])
         return t_test(correlation, given, len(sample))
+
+    @cached_property
+    def _by_variable(self) -> Floats:
+        return self._series.values.T.ravel()
+
+    def _complete_rows(self, nodes: Times) -> Floats:
+        """As `Series.complete`, but with each column in one piece, which is quicker to work on."""
+        rows = self._series.rows - self.window.tau_max
+        rows = rows[self._products.missing(nodes).take(rows) == 0]
+        return self._by_variable.take(self._products.starts.take(nodes)[:, None] + rows).T
 
     def _outcomes(
         self,
