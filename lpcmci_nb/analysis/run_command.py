@@ -75,7 +75,7 @@ def _flags_of(frame: pd.DataFrame, name: str) -> pd.Series:
         raise InputError(
             f"--when must name one of the columns {list(frame.columns)}, not {name!r}."
         )
-    return frame.pop(name).astype(object).fillna(0)
+    return frame.pop(name).astype(object).map(lambda flag: 0 if pd.isna(flag) else flag)
 
 
 def _mask_of(frame: pd.DataFrame, file: Path, options: Namespace) -> pd.DataFrame:
