@@ -70,6 +70,10 @@ class Window:
         offset = b - b % self.n
         return a - offset, b - offset, offset
 
+    def present_ends(self, a: Node, b: Node) -> tuple[Pair, ...]:
+        """Each (end, other) of an aligned pair with its end in the present: b, and at lag 0 a."""
+        return ((b, a), (a, b)) if a < self.n else ((b, a),)
+
     def label(self, node: Node) -> str:
         """A node as text, such as `rain(t-1)`. Without time it is the variable's name."""
         lag, variable = divmod(node, self.n)

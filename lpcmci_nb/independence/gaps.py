@@ -28,7 +28,7 @@ from lpcmci_nb.independence.parcorr import (
     without_rounding,
 )
 from .series import Floats, Series, Times
-from .tester import UNTESTED, Tester, subsets, weaker
+from .tester import Tester, subsets, until_separating
 
 # %% ../../nbs/2_independence/14_gaps.ipynb #aae1a05e
 _MOST_NODES = 200
@@ -231,12 +231,7 @@ class GappyParCorr(BatchedParCorr):
         """The answer of testing one by one."""
         if not (base | node_set((a, b, *candidates))) & self._gappy:
             return super().first_separating(a, b, base, candidates, size, alpha, limit)
-        weakest = UNTESTED
-        for outcome in self._outcomes(a, b, base, candidates, size, limit):
-            if outcome.p_value > alpha:
-                return outcome
-            weakest = weaker(weakest, outcome)
-        return weakest
+        return until_separating(self._outcomes(a, b, base, candidates, size, limit), alpha)
 
     def all_separating(
         self,

@@ -37,7 +37,7 @@ class PlainVotes(Votes):
     def voters(self, a: Node, c: Node) -> set[NodeSet]:
         """The separating sets of an aligned pair among the neighbours of its present nodes."""
         voters = set(self.memory.separations.get((a, c), ()) if self.count_stored else ())
-        for end, other in ((c, a), (a, c)) if a < self.graph.window.n else ((c, a),):
+        for end, other in self.graph.window.present_ends(a, c):
             voters |= self._search(a, c, 0, _other_neighbours(self.graph, end, other))
         return voters
 

@@ -24,7 +24,7 @@ def search_both_ends(
 ) -> None:
     """Search around each end of an aligned edge that is not yet searched, or mark it as done."""
     graph = current.search.graph
-    for end, other in ((b, a), (a, b)) if a < graph.window.n else ((b, a),):
+    for end, other in graph.window.present_ends(a, b):
         if graph.unsearched_at(end) >> other & 1:
             pool = around(graph, end, other) & ~base
             if pool.bit_count() >= current.p:

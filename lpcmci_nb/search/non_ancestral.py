@@ -30,7 +30,7 @@ def non_ancestral_phase(
     def visit(current: Round, a: Node, b: Node) -> None:
         graph = search.graph
         parents, ancestors = default_conditions(graph, a, b), known_ancestors(graph, a, b)
-        ends = ((b, a), (a, b)) if a < graph.window.n else ((b, a),)
+        ends = graph.window.present_ends(a, b)
         sets = {
             end: wide_napds(graph, search.memory, end, other)
             if exhaustive

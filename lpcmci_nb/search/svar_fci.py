@@ -46,7 +46,7 @@ def _second_phase(search: Search, caps: Caps, exhaustive: bool) -> None:
     around = [possible_d_sep(graph, search.votes, b) for b in range(graph.window.n)]
 
     def visit(current: Round, a: Node, b: Node) -> None:
-        for end, other in ((b, a), (a, b)) if a < graph.window.n else ((b, a),):
+        for end, other in graph.window.present_ends(a, b):
             wider = wide_napds(graph, search.memory, end, other) if exhaustive else 0
             pool = (around[end] | wider) & ~(1 << other)
             if pool.bit_count() >= current.p:
